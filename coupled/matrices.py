@@ -1,4 +1,4 @@
-"""Sparse-matrix tools that the solid and the loads share."""
+"""Sparse-matrix tools that several layers share."""
 
 from collections.abc import Callable
 
@@ -17,4 +17,5 @@ def factorised(matrix: sparse.sparray) -> Callable[[Array], Array]:
 def picking(places: Array, size: int) -> sparse.csr_array:
     """The matrix that takes the values at those places from a vector of that size."""
     count = len(places)
-    return sparse.csr_array((np.ones(count), places, np.arange(count + 1)), shape=(count, size))
+    starts = np.arange(count + 1, dtype=np.int32)
+    return sparse.csr_array((np.ones(count), places.astype(np.int32), starts), shape=(count, size))

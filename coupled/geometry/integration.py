@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from coupled.arrays import Array, dot, length
+from coupled.arrays import Array, cross, dot, length
 from coupled.geometry.cells import Block
+from coupled.matrices import picking
 
-_CHUNK_ENTRIES = 400_000  # cells × points × nodes, sized to stay in cache
+_CHUNK_POINTS = 8000  # quadrature points, few enough to stay in cache
+_BATCH_ENTRIES = 8_000_000  # of cell matrices, summed at once
 
 
 @dataclass(frozen=True)
@@ -26,17 +28,18 @@ class Chunk:
     def normals(self) -> Array:
         """On facets: normals (cell, point, xyz), as long as the facet is large."""
         if self.tangents.shape[2] == 1:
-            return np.cross(self.tangents[:, :, 0], [0.0, 0.0, 1.0])
-        return np.cross(self.tangents[:, :, 0], self.tangents[:, :, 1])
+            return cross(self.tangents[:, :, 0], np.array([0.0, 0.0, 1.0]))
+        return cross(self.tangents[:, :, 0], self.tangents[:, :, 1])
 
-    def dual_basis(self) -> Array:
-        """Gradients of the reference coordinates (cell, point, axis, xyz)."""
+    def dual_basis(self) -> list[Array]:
+        """The gradient (cell, point, xyz) of each reference coordinate."""
         axes = list(self.tangents.transpose(2, 0, 1, 3))
         count = len(axes)
         if count == 2:
-            axes.append(np.cross(*axes))
-        duals = [np.cross(axes[(i + 1) % 3], axes[(i + 2) % 3]) for i in range(count)]
-        return np.stack(duals, axis=2) / dot(axes[0], duals[0])[:, :, None, None]
+            axes.append(cross(*axes))
+        duals = [cross(axes[(i + 1) % 3], axes[(i + 2) % 3]) for i in range(count)]
+        stretch = dot(axes[0], duals[0])[:, :, None]
+        return [dual / stretch for dual in duals]
 
 
 def chunks(
@@ -45,13 +48,15 @@ def chunks(
     """The block's cells in chunks. A `revolved` mesh lies in the x-y plane and turns about x."""
     where, weights = block.kind.corner_rule if at_corners else block.kind.gauss_rule
     values, slopes = block.kind.shape(where)
-    stacked_slopes = slopes.transpose(0, 2, 1).reshape(-1, values.shape[1])
-    step = max(_CHUNK_ENTRIES // values.size, 1)
+    by_axis = np.ascontiguousarray(slopes.transpose(2, 1, 0))[:, None]
+    step = _CHUNK_POINTS // len(where)
     for start in range(0, len(block), step):
         cells = slice(start, start + step)
         nodes = block.nodes[cells]
-        places = points[nodes]
-        tangents = (stacked_slopes @ places).reshape(len(nodes), len(where), -1, 3)
+        places = points.take(nodes, axis=0)
+        # Each component lies whole in memory, which makes all arithmetic on it several times faster.
+        components = np.ascontiguousarray(places.transpose(2, 0, 1)) @ by_axis
+        tangents = components.transpose(2, 3, 0, 1)
         sizes = abs(jacobian(tangents)) * weights
         if revolved:
             # At a corner on the axis the radius is zero, so the trapezoid rule takes the mean.
@@ -64,24 +69,31 @@ def jacobian(tangents: Array) -> Array:
     """The stretch from the reference cell; signed for solid cells."""
     if tangents.shape[2] == 1:
         return length(tangents[:, :, 0])
-    across = np.cross(tangents[:, :, 0], tangents[:, :, 1])
+    across = cross(tangents[:, :, 0], tangents[:, :, 1])
     return length(across) if tangents.shape[2] == 2 else dot(across, tangents[:, :, 2])
 
 
 def scatter(pieces: Iterable[tuple[Array, Array]], size: int) -> sparse.csr_array:
-    """Sum cell matrices (cell, node, node) on their nodes into one matrix."""
-    summed = []
+    """Sum symmetric cell matrices (cell, node, node) on their nodes into one matrix."""
+    total, batch, entries = sparse.csr_array((size, size)), [], 0
     for nodes, local in pieces:
-        nodes = nodes.astype(np.int32)
-        first, span = nodes.min(), np.ptp(nodes) + 1
-        rows = np.broadcast_to(nodes[:, :, None] - first, local.shape).ravel()
-        columns = np.broadcast_to(nodes[:, None, :], local.shape).ravel()
-        part = sparse.csr_array((local.ravel(), (rows, columns)), shape=(span, size))
-        part.eliminate_zeros()
-        part = part.tocoo()
-        summed.append((part.data, part.row + first, part.col))
-    data, rows, columns = map(np.concatenate, zip(*summed, strict=True))
-    return sparse.csr_array((data, (rows, columns)), shape=(size, size))
+        batch.append((nodes.astype(np.int32), local))
+        entries += local.size
+        if entries > _BATCH_ENTRIES:
+            total, batch, entries = total + _summed(batch, size), [], 0
+    return total + _summed(batch, size) if batch else total
+
+
+def _summed(pieces: list[tuple[Array, Array]], size: int) -> sparse.csr_array:
+    """The cells' rows are stacked, and a sparse product adds up each node's without sorting."""
+    rows = np.concatenate([nodes.ravel() for nodes, _ in pieces])
+    columns = np.concatenate([nodes.repeat(nodes.shape[1], axis=0).ravel() for nodes, _ in pieces])
+    values = np.concatenate([local.ravel() for _, local in pieces])
+    widths = np.concatenate([np.full(nodes.size, nodes.shape[1]) for nodes, _ in pieces])
+    starts = np.r_[0, widths.cumsum()].astype(np.int32)
+    stacked = sparse.csr_array((values, columns, starts), shape=(len(rows), size))
+    # Turning the sum over puts its entries in order.
+    return (picking(rows, size).T.tocsr() @ stacked).T.tocsr()
 
 
 def mass_matrix(points: Array, blocks: Iterable[Block], revolved: bool) -> sparse.csr_array:
@@ -94,6 +106,7 @@ def mass_matrix(points: Array, blocks: Iterable[Block], revolved: bool) -> spars
                     lumped = chunk.weights @ chunk.values
                     yield chunk.nodes.reshape(-1, 1), lumped.reshape(-1, 1, 1)
                 else:
-                    yield chunk.nodes, (chunk.values.T * chunk.weights[:, None]) @ chunk.values
+                    pairs = chunk.values[:, :, None] * chunk.values[:, None]
+                    yield chunk.nodes, np.tensordot(chunk.weights, pairs, 1)
 
     return scatter(pieces(), len(points))

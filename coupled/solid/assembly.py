@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy import sparse
@@ -31,12 +32,13 @@ def stiffness_matrix(
         for block in blocks:
             for chunk in _stiffness_chunks(body, block):
                 dual = chunk.dual_basis()
-                weighted = dual * (in_plane * chunk.weights[:, :, None, None])
+                metric = {(a, b): in_plane * dot(dual[a], dual[b]) for a, b in _pairs(len(dual))}
                 if through != in_plane:
-                    normal = unit(dual[:, :, -1:] if direction is None else np.array(direction))
-                    along = dot(dual, normal) * chunk.weights[:, :, None]
-                    weighted += (through - in_plane) * along[..., None] * normal
-                yield chunk.nodes, _cell_matrices(chunk, weighted, dual)
+                    normal = unit(dual[-1] if direction is None else np.array(direction))
+                    along = [dot(each, normal) for each in dual]
+                    for a, b in metric:
+                        metric[a, b] += (through - in_plane) * along[a] * along[b]
+                yield chunk.nodes, _cell_matrices(chunk, metric)
 
     return scatter(pieces(), len(body.points))
 
@@ -68,10 +70,17 @@ def _stiffness_chunks(body: Body, block: Block) -> Iterator[Chunk]:
     return (replace(chunk, weights=exact.weights @ exact.values) for chunk, exact in pairs)
 
 
-def _cell_matrices(chunk: Chunk, weighted: Array, dual: Array) -> Array:
-    metric = np.einsum("cpax,cpbx->cpab", weighted, dual)
-    pairs = np.einsum("pia,pjb->pabij", chunk.slopes, chunk.slopes)
-    cells, nodes = chunk.nodes.shape
-    local = metric.reshape(cells, -1) @ pairs.reshape(-1, nodes * nodes)
-    local[abs(local) < _ROUND_OFF * local[:, :1]] = 0  # square corners couple fewer nodes
-    return local.reshape(cells, nodes, nodes)
+def _pairs(axes: int) -> Iterator[tuple[int, int]]:
+    return combinations_with_replacement(range(axes), 2)
+
+
+def _cell_matrices(chunk: Chunk, metric: dict[tuple[int, int], Array]) -> Array:
+    """`metric` is C in the reference cell's axes, at (cell, point); its upper triangle only."""
+    products = []
+    for a, b in metric:
+        product = chunk.slopes[:, :, None, a] * chunk.slopes[:, None, :, b]
+        products.append(product if a == b else product + product.transpose(0, 2, 1))
+    weighted = np.hstack([chunk.weights * each for each in metric.values()])
+    local = np.tensordot(weighted, np.concatenate(products), 1)
+    local *= abs(local) >= _ROUND_OFF * local[:, :1, :1]  # square corners couple fewer nodes
+    return local
