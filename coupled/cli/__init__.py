@@ -1,12 +1,12 @@
 """The command line: the only code that prints."""
 
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import NoReturn
 
+from coupled.cli.startup import defer_unused_numpy, tune_process
 from coupled.errors import InputError, NotConverged
 from coupled.version import __version__
 
@@ -15,8 +15,9 @@ _FIRST = ("new", "check", "flow", "run", "view")  # in the order of use; the res
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    # Our vectors are short, so BLAS threads cost more than they give.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    """With no `arguments`, this process is the command."""
+    if arguments is None:
+        tune_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console lacks some characters
@@ -46,7 +47,9 @@ def _dispatch(arguments: list[str]) -> int:
     )
     package = import_module("coupled.cli.commands")
     others = [module.name for module in iter_modules(package.__path__) if module.name not in _FIRST]
-    for place, name in enumerate([*_FIRST, *others]):
+    names = [*_FIRST, *others]
+    named = [name for name in names if name in arguments[:1]]
+    for place, name in enumerate(named or names):
         module = import_module(f"{package.__name__}.{name}")
         app.command(module.command, name=name, sort_key=place)
     try:
@@ -54,8 +57,9 @@ def _dispatch(arguments: list[str]) -> int:
     except CycloptsError as error:
         quote = ' Put quotes round a path or a value that has a space: --time "12 s".'
         mend = quote if isinstance(error, UnusedCliTokensError) else ""
-        command_name = f"{arguments[0]} " if arguments[0] in (*_FIRST, *others) else ""
-        raise InputError(f"{error}{mend} See: coupled {command_name}--help") from None
+        raise InputError(f"{error}{mend} See: {' '.join(['coupled', *named])} --help") from None
+    if command.__module__.startswith(package.__name__):  # and not a request for help
+        defer_unused_numpy()
     return command(*bound.args, **bound.kwargs) or 0
 
 

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from rich.console import Console
-from rich.progress import Progress
 from rich.table import Table
 
 from coupled.formats.units import ZERO_CELSIUS
@@ -39,9 +38,12 @@ def print_warnings(warnings: Iterable[dict[str, str]]) -> None:
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """On standard error, and only at a terminal. Call it with the share done."""
     console = Console(stderr=True)
-    with Progress(
-        console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
-    ) as bar:
+    if not console.is_terminal:
+        yield lambda share: None
+        return
+    from rich.progress import Progress
+
+    with Progress(console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=1.0)
         yield lambda share: bar.update(task, completed=share)
 

@@ -1,0 +1,34 @@
+"""Settings for the command's own process. Most of a small run's time goes on imports.
+
+They are not for a program that imports coupled, whose process is not ours to tune.
+"""
+
+import atexit
+import gc
+import os
+import sys
+from importlib.util import LazyLoader, find_spec, module_from_spec
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # more than the imports make
+_UNUSED_NUMPY = ("f2py", "testing")
+
+
+def tune_process() -> None:
+    # Our vectors are short, so BLAS threads cost more than they give.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or the last collection walks through every module
+
+
+def defer_unused_numpy() -> None:
+    """scipy names every part of numpy, which loads them all. Load these when they are used."""
+    import numpy
+
+    for name in _UNUSED_NUMPY:
+        spec = None if f"numpy.{name}" in sys.modules else find_spec(f"numpy.{name}")
+        if spec and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+            module = sys.modules[spec.name] = module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(numpy, name, module)
