@@ -19,6 +19,10 @@ from coupled.version import __version__
 
 RESULTS_FORMAT = 1
 STORE_NAME = "results.h5"
+FIELD_TYPE = np.dtype(np.float32)
+_PACKED_FROM = (
+    30_000  # nodes; below it, packing would take a tenth of the run to save a few megabytes
+)
 
 # XDMF's number for each kind of cell.
 _XDMF_TYPES = {
@@ -72,18 +76,15 @@ def write_mesh(store: h5py.File, body: Body, owners: Array) -> None:
 
 
 def write_fields(store: h5py.File, index: int, body: Body, fields: Mapping[str, Array]) -> None:
-    group = store.create_group(f"fields/{index}")
+    group, solid = store.create_group(f"fields/{index}"), SolidMesh(body)
     for name, values in fields.items():
+        data = solid.values(values.astype(FIELD_TYPE))
         if not values.any():  # a dataset that is never written reads as zeros, and takes no room
-            group.create_dataset(name, (len(store["mesh/points"]),), np.float32)
-            continue
-        # Surface fields are mostly one value, so they shrink cheaply; temperature does not.
-        packing: dict[str, Any] = {"compression": "gzip", "compression_opts": 1}
-        group.create_dataset(
-            name,
-            data=SolidMesh(body).values(values.astype(np.float32)),
-            **({} if name == "temperature" and not body.revolved else packing),
-        )
+            group.create_dataset(name, data.shape, FIELD_TYPE)
+        elif len(data) < _PACKED_FROM or (name == "temperature" and not body.revolved):
+            group[name] = data
+        else:  # surface fields are mostly one value, and a turned body's repeat themselves
+            group.create_dataset(name, data=data, compression="gzip", compression_opts=1)
 
 
 def write_receded(store: h5py.File, index: int, body: Body, points: Array) -> None:
