@@ -1,12 +1,43 @@
 """Sparse-matrix tools that several layers share."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from coupled.arrays import Array
+
+_ENTRIES_A_THREAD = 1_000_000  # fewer do not repay its start
+_MOST_THREADS = min(os.cpu_count() or 1, 4)  # more only wait for memory
+
+
+def product(matrix: sparse.csr_array | sparse.csc_array, vector: Array) -> Array:
+    """`matrix @ vector`, on several cores if it is large."""
+    count = min(len(matrix.data) // _ENTRIES_A_THREAD, _MOST_THREADS)
+    if count < 2:
+        return matrix @ vector
+    by_rows = matrix.format == "csr"
+
+    def part(span: tuple[int, int]) -> Array:
+        first, last = span
+        entries = slice(matrix.indptr[first], matrix.indptr[last])
+        # Filled in afterwards, since scipy would copy what it is given.
+        block = type(matrix)(
+            (last - first, len(vector)) if by_rows else (matrix.shape[0], last - first)
+        )
+        block.data, block.indices = matrix.data[entries], matrix.indices[entries]
+        block.indptr = matrix.indptr[first : last + 1] - entries.start
+        return block @ (vector if by_rows else vector[first:last])
+
+    own, *others = pairwise(np.linspace(0, len(matrix.indptr) - 1, count + 1, dtype=int).tolist())
+    with ThreadPoolExecutor(count - 1) as threads:  # a pool that was kept would not survive a fork
+        started = threads.map(part, others)
+        parts = [part(own), *started]
+    return np.concatenate(parts) if by_rows else sum(parts[1:], parts[0])
 
 
 def factorised(matrix: sparse.sparray) -> Callable[[Array], Array]:

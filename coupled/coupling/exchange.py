@@ -41,6 +41,7 @@ class Interface:
         self.loads, self.size, self.options = loads, size, options
         following = [load.surface.nodes for load in loads if load.follows_wall]
         self._nodes = np.unique(np.concatenate([np.empty(0, int), *following]))
+        self.iterates = bool(following)
 
     def exchanges(self, time: float, temperature: Array) -> list[Exchange]:
         answers = []
@@ -77,7 +78,7 @@ class Interface:
             step = solve(list(map(self.conditions, used)), guesses)
             guesses = [stage.field for stage in step.stages]
             solved = np.array([field.temperature for field in guesses])
-            fresh = list(map(self.exchanges, times, solved)) if nodes.size else used
+            fresh = list(map(self.exchanges, times, solved)) if self.iterates else used
             seen, answer = walls[:, nodes].ravel(), solved[:, nodes].ravel()
             moved = float(abs(answer - seen).max(initial=0))
             changed = max(map(self._flux_residual, used, fresh, solved))

@@ -24,7 +24,7 @@ _FIRST_STEP = 1e-3  # of the time to the first stop
 _SHORTEST_STEP = 1e-11  # of the whole run
 _SOLVE_SHARE = 0.02  # of the step's allowed error, left to Newton's method
 _EXCHANGE_SHARE = 0.3  # of the coupling's temperature tolerance, likewise
-_USUAL_STEPS = 15
+_USUAL_STEPS = 15  # with more, their errors add up, so each is solved more closely
 _SOON = 0.1  # of the time to the first stop
 _COUPLING_RETRIES = 3
 # Each node that reaches its ceiling puts a kink in the field, which the error estimate overrates.
@@ -209,11 +209,7 @@ class March:
         here, options = self.position, self.options
         duration = end - here.time
         times = [here.time + STAGE_TIMES[0] * duration, end]
-        tolerance = min(
-            _SOLVE_SHARE * self._allowed_error(here.rise, end),
-            _EXCHANGE_SHARE * options.temperature_tolerance,
-        )
-        tolerance *= min(_USUAL_STEPS * duration / end, 1)  # many small steps add up their errors
+        tolerance = partial(self._solve_tolerance, end)
         solve: Solve = partial(
             transient_step, self.solver, self._field, duration, tolerance=tolerance
         )
@@ -237,6 +233,13 @@ class March:
         frozen_wall = self._field.temperature if options.coupling == "explicit" else None
         agreement = self.interface.agree(times, guesses, solve, accurate, frozen_wall)
         return agreement, error, receding
+
+    def _solve_tolerance(self, end: float, field: Field) -> float:
+        """What Newton's method may leave in a step that ends at `end`."""
+        tolerance = _SOLVE_SHARE * self._allowed_error(self._rise(field), end)
+        if self.interface.iterates:
+            tolerance = min(tolerance, _EXCHANGE_SHARE * self.options.temperature_tolerance)
+        return tolerance * min(_USUAL_STEPS * (end - self.position.time) / end, 1)
 
     def _allowed_error(self, rise: float, time: float) -> float:
         """The first instants are judged on the rise that will soon follow, which goes as √t."""

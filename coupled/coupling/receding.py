@@ -12,7 +12,7 @@ from coupled.coupling.columns import HOLE, Bite, Columns
 from coupled.coupling.held import HeldFaces, Removal, buried
 from coupled.coupling.wear import Wear, Worn
 from coupled.solid.conditions import Conditions
-from coupled.solid.implicit import Field, ImplicitSolver
+from coupled.solid.implicit import Field, ImplicitSolver, Tolerance
 from coupled.solid.linear import SolveFailed
 from coupled.solid.stepping import STAGE_TIMES, Step, local_error, transient_step
 from coupled.solid.thinning import FILM
@@ -58,7 +58,7 @@ class RecedingStep:
     """One try at a step. Each pass of the coupling starts from the speeds of the one before."""
 
     def __init__(
-        self, wall: Receding, wear: Wear, start: Field, duration: float, tolerance: float
+        self, wall: Receding, wear: Wear, start: Field, duration: float, tolerance: Tolerance
     ) -> None:
         self.wall, self.wear, self.start = wall, wear, start
         self.duration, self.tolerance = duration, tolerance

@@ -32,7 +32,7 @@ def steady_window(model: Model) -> Window:
     def solve(conditions: Sequence[Conditions], guesses: Sequence[Field]) -> Step:
         tolerance = 0.01 * case.tables.solver.temperature_tolerance
         conditions[0].ceiling = ceiling if np.isfinite(ceiling).any() else None
-        return steady_step(solver, conditions[0], guesses[0], tolerance)
+        return steady_step(solver, conditions[0], guesses[0], lambda _: tolerance)
 
     try:
         agreement = interface.agree([STEADY], [start], solve)
@@ -77,7 +77,7 @@ def require_anchor(model: Model) -> None:
     start = np.full(size, model.case.initial_temperature)
     conditions = interface.conditions(interface.exchanges(STEADY, start))
     count, piece = connected_components(sparse.csr_array(links, shape=(size, size)), directed=False)
-    anchored = (conditions.diagonal + conditions.spread_diagonal() > 0) | ~np.isnan(conditions.held)
+    anchored = (conditions.diagonal + conditions.spread_diagonal > 0) | ~np.isnan(conditions.held)
     if len(np.unique(piece[anchored])) < count:
         raise InputError(
             "= true has no answer, because a part of the solid has no way to lose heat. Add an "

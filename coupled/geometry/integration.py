@@ -54,7 +54,7 @@ def chunks(
         cells = slice(start, start + step)
         nodes = block.nodes[cells]
         places = points.take(nodes, axis=0)
-        # Each component lies whole in memory, which makes all arithmetic on it several times faster.
+        # Each component lies whole in memory, which makes arithmetic on it several times faster.
         components = np.ascontiguousarray(places.transpose(2, 0, 1)) @ by_axis
         tangents = components.transpose(2, 3, 0, 1)
         sizes = abs(jacobian(tangents)) * weights

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -63,6 +64,7 @@ class Conditions:
             inflow[each.nodes] -= each.mass @ (each.coefficient * temperature[each.nodes])
         return inflow
 
+    @cached_property
     def spread_diagonal(self) -> Array:
         diagonal = np.zeros_like(self.diagonal)
         for each in self.spread:

@@ -1,11 +1,13 @@
 """One implicit stage: inertia · (heat(T) - base) + K Θ(T) = inflow(T), by Newton's method."""
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 
 from coupled.arrays import Array
+from coupled.matrices import product
 from coupled.solid.conditions import Conditions
 from coupled.solid.conduction import Conduction
 from coupled.solid.jacobian import Jacobian, Pattern
@@ -26,6 +28,9 @@ class Field:
     properties: Properties
     heat: Array  # J at each node
     conducted: Array  # W away from each node
+
+
+Tolerance = Callable[[Field], float]  # the error in kelvin that may be left in such a field
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +57,11 @@ class ImplicitSolver:
     def field(self, temperature: Array, properties: Properties | None = None) -> Field:
         conduction = self.conduction
         properties = properties or conduction.properties(temperature)
-        conducted = conduction.stiffness @ properties.kirchhoff
+        conducted = product(conduction.stiffness, properties.kirchhoff)
         if conduction.transport is not None:
             conducted += conduction.transport @ properties.enthalpy
-        return Field(temperature, properties, conduction.mass @ properties.enthalpy, conducted)
+        heat = product(conduction.mass, properties.enthalpy)
+        return Field(temperature, properties, heat, conducted)
 
     def solve(
         self,
@@ -63,9 +69,9 @@ class ImplicitSolver:
         conditions: Conditions,
         inertia: float,
         base: Array,
-        tolerance: float,
+        tolerance: Tolerance,
     ) -> Stage:
-        """The stage's solution to within `tolerance` kelvin. Zero inertia is the steady state."""
+        """The stage's solution. Zero inertia is the steady state."""
         held, ceiling = conditions.held_nodes, conditions.ceiling
         if ceiling is not None:
             ceiling = np.where(np.isnan(conditions.held), ceiling, np.inf)
@@ -91,12 +97,13 @@ class ImplicitSolver:
         if ceiling is not None and (field.temperature > ceiling).any():
             field = self.field(np.minimum(field.temperature, ceiling))
         residual, reaction, fixed = surplus(field)
+        allowed = tolerance(field)
         for _ in range(_MOST_ITERATIONS):
             jacobian = Jacobian(self._pattern, field.properties, inertia, conditions, fixed)
             weights = jacobian.to_kelvin / jacobian.diagonal
             before, start, damping = abs(residual * weights).max(), field.temperature, 1.0
             # A small correction needs few digits. A steady one may be far larger than it looks.
-            digits = np.clip(0.2 * tolerance / max(self._gain * before, 1e-300), *_LINEAR_TOLERANCE)
+            digits = np.clip(0.2 * allowed / max(self._gain * before, 1e-300), *_LINEAR_TOLERANCE)
             change = self.linear.solve(jacobian, residual, float(digits) if inertia else 1e-5)
             largest = abs(change).max()
             self._gain = max(largest / max(before, 1e-300), 1.0)
@@ -105,12 +112,13 @@ class ImplicitSolver:
                 field = self.field(trial if ceiling is None else np.minimum(trial, ceiling))
                 residual, reaction, fixed = surplus(field)
                 after = abs(residual * weights).max()
-                if after <= before or largest < tolerance or damping <= _SMALLEST_DAMPING:
+                if after <= before or largest < allowed or damping <= _SMALLEST_DAMPING:
                     break
                 if not np.array_equal(fixed, jacobian.held):
                     break  # the residuals are of different equations
                 damping /= 2
-            if largest < tolerance or (damping == 1 and largest * after <= tolerance * before):
+            allowed = tolerance(field)
+            if largest < allowed or (damping == 1 and largest * after <= allowed * before):
                 melting = -reaction
                 melting[held] = 0
                 rates = conditions.heat_rates(field.temperature, reaction)

@@ -1,43 +1,50 @@
-"""A property that is straight between knots, with its exact integral, so no peak is lost."""
+"""Properties that are straight between knots, with their exact integrals, so no peak is lost."""
 
 import numpy as np
 
 from coupled.arrays import Array
 
-_MOST_BINS = 50_000
+_BINS = 20_000
+_MOST_CROWDED = 4  # beyond which a search is quicker
 
 
-class Integral:
+class Integrals:
     """The solver's hottest loop. Even bins find each temperature's piece without a search."""
 
-    def __init__(self, knots: Array, values: Array) -> None:
-        self._constant = float(values[0]) if np.ptp(values) == 0 else None
-        if knots[0] > 0:
-            knots, values = np.r_[0.0, knots], np.r_[values[0], values]
-        integrals = np.r_[0, np.cumsum(np.diff(knots) * (values[1:] + values[:-1]) / 2)]
-        slopes = np.r_[np.diff(values) / np.diff(knots), 0]
-        self._rows, self._ends = (knots, integrals, values, slopes / 2), np.r_[knots[1:], np.inf]
-        self._bins: Array | None = None
-        narrowest = np.diff(knots).min(initial=1.0)
-        if knots[-1] < _MOST_BINS * narrowest:  # then no bin holds two knots
-            self._per_kelvin = 1 / narrowest
-            starts = np.arange(int(knots[-1] / narrowest) + 2) * narrowest
-            self._bins = self._ends.searchsorted(starts)
+    def __init__(self, knots: Array, *properties: Array) -> None:
+        """Each property has a value at every knot, and is held beyond them."""
+        starts, self._ends = np.r_[0.0, knots], np.r_[knots, np.inf]
+        self._parabolas = [_parabolas(starts, np.r_[values[0], values]) for values in properties]
+        self._per_kelvin = _BINS / max(knots[-1], 1.0)
+        self._bins = self._ends.searchsorted(np.arange(_BINS + 2) / self._per_kelvin)
+        self._crowd = int(np.diff(self._bins).max()) if len(knots) > 1 else 0  # knots in one bin
 
-    def __call__(self, temperature: Array) -> tuple[Array, Array]:
-        """The integral from 0 K, and the value."""
-        if self._constant is not None:
-            return self._constant * temperature, np.full_like(temperature, self._constant)
-        if self._bins is None:
-            piece = self._ends.searchsorted(temperature)
-        else:
-            piece = self._bins.take((temperature * self._per_kelvin).astype(np.intp), mode="clip")
-            piece += temperature > self._ends.take(piece)
-        start, integral, value, half_slope = (row.take(piece, mode="clip") for row in self._rows)
-        above = np.subtract(temperature, start, out=start)
-        half_slope *= above
-        value += half_slope  # the mean over the part of the piece
-        above *= value
-        integral += above
-        value += half_slope
-        return integral, value
+    def __call__(self, temperature: Array) -> list[Array]:
+        """For each property, its integral from 0 K and then its value."""
+        piece = self._piece(temperature)
+        results = []
+        for parabolas in self._parabolas:
+            integral, value, rise = (row.take(piece, mode="clip") for row in parabolas)
+            rise *= temperature
+            value += rise
+            integral += value * temperature
+            value += rise
+            results += [integral, value]
+        return results
+
+    def _piece(self, temperature: Array) -> Array:
+        if self._crowd > _MOST_CROWDED:
+            return self._ends.searchsorted(temperature)
+        piece = self._bins.take((temperature * self._per_kelvin).astype(np.intp), mode="clip")
+        for _ in range(self._crowd):
+            piece += temperature > self._ends.take(piece, mode="clip")
+        return piece
+
+
+def _parabolas(starts: Array, values: Array) -> Array:
+    """The integral on each piece, as the factors of 1, T and T²."""
+    widths = np.diff(starts)
+    integrals = np.r_[0, np.cumsum(widths * (values[1:] + values[:-1]) / 2)]
+    half_slopes = np.r_[np.diff(values) / np.maximum(widths, 1e-300), 0] / 2
+    linear = values - 2 * half_slopes * starts
+    return np.array([integrals - starts * (linear + half_slopes * starts), linear, half_slopes])

@@ -1,18 +1,20 @@
 """The Newton matrix of an implicit step, applied without being formed."""
 
+from collections.abc import Callable
 from copy import copy
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lapack
 
 from coupled.arrays import Array
-from coupled.matrices import picking
+from coupled.matrices import picking, product
 from coupled.solid.conditions import Conditions
 from coupled.solid.conduction import Conduction
 from coupled.solid.material import Properties
 
-_OFFSETS = (-1, 0, 1)
+_Band = tuple[Array, Array]  # a diagonal's places among a matrix's entries; each row's first
 
 
 class Pattern:
@@ -22,8 +24,9 @@ class Pattern:
         self.one_material = len(conduction.terms) == 1
         constant = not any(term.material.conductivity.argument for term in conduction.terms)
         self._symmetric_at_rest = conduction.is_lumped and (self.one_material or constant)
-        self._mass_entries = _band(conduction, conduction.mass, 0)
-        self._entries = [_band(conduction, conduction.stiffness, offset) for offset in _OFFSETS]
+        self._offsets = (0, -1, 1) if conduction.body.column_height else (0,)
+        (self._mass_band,) = _bands(conduction, conduction.mass, (0,))
+        self._stiffness_bands = _bands(conduction, conduction.stiffness, self._offsets)
         self._fill(conduction)
 
     def moved(self, conduction: Conduction) -> "Pattern":
@@ -33,50 +36,67 @@ class Pattern:
         return pattern
 
     def bands(self, conductivity: Array | None, capacity: Array) -> list[Array]:
-        """K diag(k) on the diagonal, and beside it within the columns through a layered wall."""
+        """Conduction and transport on the diagonal; then below and above it, within the columns
+        through a layered wall."""
         bands = self._unit_bands
         if conductivity is not None:
             bands = [band @ conductivity for band in self._bands]
         if self._carrying:
             bands = [own + band @ capacity for own, band in zip(bands, self._carrying, strict=True)]
-        return [bands[0][1:], bands[1], bands[2][:-1]]
+        return bands
 
-    def merged(self, conductivity: Array | None, capacity: Array) -> sparse.csr_array:
+    def storage(self, capacity: Array) -> Array:
+        """The diagonal of M diag(capacity)."""
+        if self.one_material:
+            return self._mass_diagonal.data * capacity
+        return self._mass_diagonal @ capacity
+
+    def merged(self, conductivity: Array | None, capacity: Array) -> sparse.csc_array:
         """K diag(conductivity) + M diag(capacity), so that a full M costs no second product."""
         both, stiffness, mass = self._together
-        data = capacity.take(both.indices)
+        counts = np.diff(both.indptr)
+        data = capacity.repeat(counts)
         data *= mass
-        data += stiffness if conductivity is None else stiffness * conductivity.take(both.indices)
-        return sparse.csr_array((data, both.indices, both.indptr), shape=both.shape)
+        data += stiffness if conductivity is None else stiffness * conductivity.repeat(counts)
+        return sparse.csc_array((data, both.indices, both.indptr), shape=both.shape)
 
     @cached_property
-    def _together(self) -> tuple[sparse.csr_array, Array, Array]:
+    def _together(self) -> tuple[sparse.csc_array, Array, Array]:
         """The entries that K or M has, and the values of each there."""
-        both = self.conduction.stiffness + 1j * self.conduction.mass
-        return both, both.data.real.copy(), both.data.imag.copy()
+        both = (self.conduction.stiffness + 1j * self.conduction.mass).tocsc()
+        stiffness, mass = both.data.real.copy(), both.data.imag.copy()
+        both.data = mass
+        return both, stiffness, mass
 
     def _fill(self, conduction: Conduction) -> None:
         self.conduction, transport = conduction, conduction.transport
         self.symmetric = self._symmetric_at_rest and transport is None
-        self.mass_diagonal = _taken(conduction.mass, self._mass_entries)
-        self._bands = [_taken(conduction.stiffness, entries) for entries in self._entries]
+        self._mass_diagonal = _taken(conduction.mass, self._mass_band)
+        self._bands = [_taken(conduction.stiffness, band) for band in self._stiffness_bands]
         self._unit_bands = [band @ np.ones(band.shape[1]) for band in self._bands]
         self._carrying = []
         if transport is not None:
-            self._carrying = [_taken(transport, _band(conduction, transport, x)) for x in _OFFSETS]
+            bands = _bands(conduction, transport, self._offsets)
+            self._carrying = [_taken(transport, band) for band in bands]
 
 
-def _band(conduction: Conduction, matrix: sparse.csr_array, offset: int) -> tuple[Array, Array]:
-    """The entries on one diagonal, within the columns; and where each row's begin among them."""
-    rows = np.repeat(np.arange(conduction.size), np.diff(matrix.indptr))
-    nodes = conduction.slot_nodes[matrix.indices]
-    kept = np.flatnonzero(nodes - rows == offset)
-    height = conduction.body.column_height or 1
-    kept = kept[rows[kept] // height == nodes[kept] // height]
-    return kept, np.r_[0, np.bincount(rows[kept], minlength=conduction.size).cumsum()]
+def _bands(
+    conduction: Conduction, matrix: sparse.csr_array, offsets: tuple[int, ...]
+) -> list[_Band]:
+    """Those diagonals, without the entries that join one column to the next."""
+    size, height = conduction.size, conduction.body.column_height or 1
+    rows = np.arange(size, dtype=np.int32).repeat(np.diff(matrix.indptr))
+    apart = conduction.slot_nodes.astype(np.int32)[matrix.indices] - rows
+    bands = []
+    for offset in offsets:
+        kept = np.flatnonzero(apart == offset)
+        kept = kept[rows[kept] // height == (rows[kept] + offset) // height]
+        starts = np.r_[0, np.bincount(rows[kept], minlength=size).cumsum()]
+        bands.append((kept, starts.astype(np.int32)))
+    return bands
 
 
-def _taken(matrix: sparse.csr_array, band: tuple[Array, Array]) -> sparse.csr_array:
+def _taken(matrix: sparse.csr_array, band: _Band) -> sparse.csr_array:
     kept, starts = band
     return sparse.csr_array((matrix.data[kept], matrix.indices[kept], starts), shape=matrix.shape)
 
@@ -98,45 +118,57 @@ class Jacobian:
         conduction = pattern.conduction
         self.pattern, self.held, self.inertia = pattern, held, inertia
         self.symmetric = pattern.symmetric
-        self.to_kelvin: Array | float = 1 / properties.conductivity if pattern.one_material else 1.0
-        self._conductivity = None if pattern.one_material else properties.conductivity
-        self._capacity = properties.capacity * (inertia * self.to_kelvin)
-        self._spread = conditions.spread
+        self._conductivity: Array | None = None
+        if pattern.one_material:
+            self.to_kelvin = 1 / properties.conductivity
+            self._capacity = properties.capacity * self.to_kelvin
+        else:
+            self.to_kelvin = np.ones(conduction.size)
+            self._capacity, self._conductivity = properties.capacity, properties.conductivity
+        self._spread = [
+            (each.nodes, each.mass, each.coefficient * self.to_kelvin[each.nodes])
+            for each in conditions.spread
+        ]
         self._local = conditions.diagonal * self.to_kelvin
-        storage = pattern.mass_diagonal @ self._capacity
-        moving = conduction.transport is not None
-        self._carried = properties.capacity * self.to_kelvin if moving else properties.capacity
-        self.lower, diagonal, self.upper = pattern.bands(self._conductivity, self._carried)
-        self.diagonal = diagonal + storage + self._local
+        stored = inertia * self._capacity
+        storage = pattern.storage(stored)
+        diagonal, *self._beside = pattern.bands(self._conductivity, self._capacity)
+        self._by_slot = conduction.stiffness
         if conduction.is_lumped:
             self._local += storage
-        if self._spread:
-            self.diagonal += conditions.spread_diagonal() * self.to_kelvin
-        self._by_slot = conduction.stiffness
-        if not conduction.is_lumped:
-            self._by_slot = pattern.merged(self._conductivity, self._capacity)
-            self._conductivity = None
-        if held.size:
-            free = np.ones(conduction.size)
-            free[held] = 0
-            linked = free[1:] * free[:-1]
-            self.lower, self.upper = self.lower * linked, self.upper * linked
+            self.diagonal = diagonal + self._local
+        else:
+            self.diagonal = diagonal + self._local + storage
+            self.diagonal += conditions.spread_diagonal * self.to_kelvin
+            self._by_slot, self._conductivity = pattern.merged(self._conductivity, stored), None
 
     def __matmul__(self, vector: Array) -> Array:
         """J times a vector that is zero on the held nodes."""
         conduction = self.pattern.conduction
         slots = vector if self.pattern.one_material else vector[conduction.slot_nodes]
         weighted = slots if self._conductivity is None else self._conductivity * slots
-        product = self._by_slot @ weighted
-        product += self._local * vector
+        result = product(self._by_slot, weighted)
+        result += self._local * vector
         if conduction.transport is not None:
-            product += conduction.transport @ (self._carried * slots)
-        if self._spread:
-            kelvin = self.to_kelvin * vector
-            for each in self._spread:
-                product[each.nodes] += each.mass @ (each.coefficient * kelvin[each.nodes])
-        product[self.held] = 0
-        return product
+            result += conduction.transport @ (self._capacity * slots)
+        for nodes, mass, coefficient in self._spread:
+            result[nodes] += mass @ (coefficient * vector[nodes])
+        result[self.held] = 0
+        return result
+
+    @cached_property
+    def lines(self) -> Callable[[Array], Array]:
+        """An exact solve along each column through a layered wall."""
+        lower, upper = self._beside[0][1:], self._beside[1][:-1]
+        if self.held.size:
+            free = self._free()
+            linked = free[1:] * free[:-1]
+            lower, upper = lower * linked, upper * linked
+        if self.symmetric:
+            *factors, _ = lapack.dpttrf(self.diagonal, upper)
+            return lambda vector: lapack.dpttrs(*factors, vector)[0]
+        *factors, _ = lapack.dgttrf(lower, self.diagonal, upper)
+        return lambda vector: lapack.dgttrs(*factors, vector)[0]
 
     def matrix(self) -> sparse.csr_array:
         """J itself, for a factorisation. A held node keeps only its diagonal."""
@@ -145,16 +177,21 @@ class Jacobian:
         if self._conductivity is not None:
             by_slot = by_slot * self._conductivity
         if conduction.transport is not None:
-            by_slot = by_slot + conduction.transport * self._carried
+            by_slot = by_slot + conduction.transport * self._capacity
         if not self.pattern.one_material:
             by_slot = by_slot @ picking(conduction.slot_nodes, size)
-        matrix = (by_slot + sparse.diags_array(self._local)).tocsr()
-        for each in self._spread:
-            pick = picking(each.nodes, size)
-            matrix = matrix + pick.T @ (each.mass * each.coefficient) @ pick * self.to_kelvin
+        boundary = sparse.diags_array(self._local)
+        for nodes, mass, coefficient in self._spread:
+            pick = picking(nodes, size)
+            boundary = boundary + pick.T @ (mass * coefficient) @ pick
+        matrix = by_slot + boundary
         if not self.held.size:
             return matrix.tocsr()
-        free = np.ones(size)
-        free[self.held] = 0
+        free = self._free()
         kept = sparse.diags_array(free)
         return (kept @ matrix @ kept + sparse.diags_array(self.diagonal * (1 - free))).tocsr()
+
+    def _free(self) -> Array:
+        free = np.ones_like(self.diagonal)
+        free[self.held] = 0
+        return free

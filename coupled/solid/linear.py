@@ -3,19 +3,20 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, bicgstab, cg
 
 from coupled.arrays import Array
 from coupled.matrices import factorised, picking
 from coupled.solid.jacobian import Jacobian
+from coupled.solid.sparse_inverse import SparseInverse
 
 Preconditioner = Callable[[Array], Array]
 
 _CHEAP_ITERATIONS = 80  # beyond this a factorisation or multigrid pays for itself
 _REUSED_ITERATIONS = 80
 _FRESH_ITERATIONS = 500
+_STALE = 8  # a preconditioner serves until the step has changed by this factor
 _LARGEST_FACTORISED = 15_000
 
 
@@ -29,13 +30,15 @@ class LinearSolver:
     def __init__(self) -> None:
         self._strong: Preconditioner | None = None
         self._strong_inertia = 0.0
+        self._inverse: SparseInverse | None = None
+        self._inverse_inertia = 0.0
 
     def solve(self, jacobian: Jacobian, load: Array, tolerance: float) -> Array:
         """The change in temperature that answers `load`."""
-        if jacobian.inertia > 8 * self._strong_inertia:
+        if jacobian.inertia > _STALE * self._strong_inertia:
             self._strong = None
         if self._strong is None:
-            first, iterations = _lines(jacobian), _CHEAP_ITERATIONS
+            first, iterations = self._cheap(jacobian), _CHEAP_ITERATIONS
         else:
             first, iterations = self._strong, _REUSED_ITERATIONS
         solution = _krylov(jacobian, load, first, tolerance, iterations)
@@ -49,41 +52,46 @@ class LinearSolver:
             raise SolveFailed("the linear solver stalled")
         return solution * jacobian.to_kelvin
 
+    def _cheap(self, jacobian: Jacobian) -> Preconditioner:
+        if jacobian.pattern.conduction.body.column_height:
+            return jacobian.lines
+        inertias = (jacobian.inertia, self._inverse_inertia)
+        if self._inverse is None or max(inertias) > _STALE * min(inertias):
+            self._inverse, self._inverse_inertia = (
+                SparseInverse(jacobian.matrix()),
+                jacobian.inertia,
+            )
+        return self._inverse.fitted(jacobian.diagonal)
+
 
 def _krylov(
     jacobian: Jacobian, load: Array, precondition: Preconditioner, tolerance: float, limit: int
 ) -> Array | None:
-    scale = np.linalg.norm(load)
-    if scale == 0:
-        return load
-
     def on_free_nodes(vector: Array) -> Array:
         result = precondition(vector)
         result[jacobian.held] = 0
         return result
 
-    shape = (len(load), len(load))
+    allowed = tolerance * np.linalg.norm(load)
+    if allowed == 0:
+        return load
     with np.errstate(all="ignore"):  # a breakdown shows in the status
-        solution, status = (cg if jacobian.symmetric else bicgstab)(
+        # One step is usually enough on a layered wall, and costs less than starting scipy's loop.
+        first = on_free_nodes(load)
+        answered = jacobian @ first
+        stride = (first @ load) / (first @ answered)
+        left = load - stride * answered
+        if (scale := np.linalg.norm(left)) <= allowed:
+            return stride * first
+        shape = (len(load), len(load))
+        rest, status = (cg if jacobian.symmetric else bicgstab)(
             LinearOperator(shape, jacobian.__matmul__, dtype=float),
-            load / scale,
-            rtol=tolerance,
+            left / scale,
+            rtol=allowed / scale,
             maxiter=limit,
             M=LinearOperator(shape, on_free_nodes, dtype=float),
         )
-    return solution * scale if status == 0 else None
-
-
-def _lines(jacobian: Jacobian) -> Preconditioner:
-    """Exact along each column through a layered wall; Jacobi's on any other mesh."""
-    if not jacobian.pattern.conduction.body.column_height:
-        inverse = 1 / jacobian.diagonal
-        return lambda vector: inverse * vector
-    if jacobian.symmetric:
-        *factors, _ = lapack.dpttrf(jacobian.diagonal, jacobian.upper)
-        return lambda vector: lapack.dpttrs(*factors, vector)[0]
-    *factors, _ = lapack.dgttrf(jacobian.lower, jacobian.diagonal, jacobian.upper)
-    return lambda vector: lapack.dgttrs(*factors, vector)[0]
+    return stride * first + scale * rest if status == 0 else None
 
 
 def _stronger(jacobian: Jacobian) -> Iterator[Preconditioner]:
@@ -93,7 +101,7 @@ def _stronger(jacobian: Jacobian) -> Iterator[Preconditioner]:
         yield _direct(matrix)
         return
     if height:
-        yield _columns(matrix, height, _lines(jacobian))
+        yield _columns(matrix, height, jacobian.lines)
     yield _multigrid(matrix)
 
 

@@ -23,7 +23,7 @@ from coupled.schema.quantities import (
     Temperature,
 )
 from coupled.schema.section import Names, Section, validate
-from coupled.solid.integral import Integral
+from coupled.solid.integral import Integrals
 from coupled.solid.library import LIBRARY, OTHER_SPELLINGS
 
 _STRESS = Measure("Pa", "MPa").positive
@@ -129,8 +129,7 @@ class Material:
         return float(conductivity / (density * specific_heat))
 
     def at(self, temperature: Array) -> Properties:
-        capacity, conductivity = self._tables
-        return Properties(*capacity(temperature), *conductivity(temperature))
+        return Properties(*self._integrals(temperature))
 
     def plain(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in self.__dataclass_fields__}
@@ -140,13 +139,13 @@ class Material:
         return self.density, self.specific_heat, self.conductivity
 
     @cached_property
-    def _tables(self) -> tuple[Integral, Integral]:
-        knots = np.r_[self.density.knots, self.specific_heat.knots]
+    def _integrals(self) -> Integrals:
+        knots = np.concatenate([curve.knots for curve in self._curves])
         if self.density.argument:  # the product of two lines is not a line
             knots = np.r_[knots, np.linspace(self.density.knots[0], self.density.knots[-1], 100)]
         knots = np.unique(knots)
-        capacity = Integral(knots, self.density(knots) * self.specific_heat(knots))
-        return capacity, Integral(self.conductivity.knots, self.conductivity.values)
+        density, specific_heat, conductivity = (curve(knots) for curve in self._curves)
+        return Integrals(knots, density * specific_heat, conductivity)
 
 
 def _read(table: Any, info: ValidationInfo) -> Material:

@@ -8,7 +8,7 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.solid.conditions import Conditions
-from coupled.solid.implicit import Field, ImplicitSolver, Stage
+from coupled.solid.implicit import Field, ImplicitSolver, Stage, Tolerance
 
 GAMMA = 1 - math.sqrt(0.5)
 STAGE_TIMES = (GAMMA, 1.0)  # as shares of the step
@@ -48,7 +48,7 @@ def transient_step(
     duration: float,
     conditions: Sequence[Conditions],
     guesses: Sequence[Field],
-    tolerance: float,
+    tolerance: Tolerance,
     last_solver: ImplicitSolver | None = None,
 ) -> Step:
     """`conditions` and `guesses` belong to the `STAGE_TIMES`. A moving mesh has two solvers."""
@@ -65,7 +65,7 @@ def transient_step(
 
 
 def steady_step(
-    solver: ImplicitSolver, conditions: Conditions, guess: Field, tolerance: float
+    solver: ImplicitSolver, conditions: Conditions, guess: Field, tolerance: Tolerance
 ) -> Step:
     stage = solver.solve(guess, conditions, 0.0, guess.heat, tolerance)
     return Step((stage,), (1.0,), (np.zeros_like(guess.heat),))

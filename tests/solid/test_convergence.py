@@ -66,7 +66,7 @@ def solve(kind, cells, steps, layered=False):
     field, duration = solver.field(exact(points, 0)), END / steps
     for step in range(steps):
         stages = [conditions((step + share) * duration) for share in STAGE_TIMES]
-        field = transient_step(solver, field, duration, stages, [field, field], 1e-7).end
+        field = transient_step(solver, field, duration, stages, [field, field], lambda _: 1e-7).end
     return points, field.temperature
 
 

@@ -41,7 +41,9 @@ def material(k, **keys):
 def steady_state(conduction, *conditions):
     solver = ImplicitSolver(conduction)
     start = solver.field(np.full(conduction.size, 300.0))
-    return solver.solve(start, Conditions(conduction.size, conditions), 0, start.heat, 1e-6)
+    return solver.solve(
+        start, Conditions(conduction.size, conditions), 0, start.heat, lambda _: 1e-6
+    )
 
 
 def revolved_sheet(x, radii, normals):
