@@ -40,6 +40,19 @@ class Model:
     def conduction(self) -> Conduction:
         return self.solid.conduction
 
+    @cached_property
+    def limits(self) -> Array:
+        """At each node, the lowest of its materials'; and so for the next two."""
+        return self.conduction.lowest([each.limit for each in self.case.tables.material])
+
+    @cached_property
+    def ceilings(self) -> Array:
+        return self.conduction.lowest([each.ceiling for each in self.case.tables.material])
+
+    @cached_property
+    def melting_points(self) -> Array:
+        return self.conduction.lowest([each.melting_point for each in self.case.tables.material])
+
 
 @dataclass(frozen=True, eq=False)
 class Solid:

@@ -1,14 +1,12 @@
 """One step of a layered wall's recession: the speed at which each column's heat is used up."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from coupled.arrays import Array
 from coupled.case.model import Model
 from coupled.coupling.held import Removal
 from coupled.coupling.wear import Wear
-from coupled.solid.conditions import Condition, Conditions, Held
+from coupled.solid.conditions import Condition, Conditions, Held, Robin
 from coupled.solid.conduction import Conduction
 from coupled.solid.linear import SolveFailed
 from coupled.solid.thinning import FILM, Thinning
@@ -59,8 +57,7 @@ class Columns:
             if isinstance(each, Held):
                 return Held(swapped[each.nodes], each.temperature)
             own = scale[each.nodes]
-            changes = {"coefficient": each.coefficient * own, "source": each.source * own}
-            return replace(each, nodes=swapped[each.nodes], mass=each.mass, **changes)
+            return Robin(swapped[each.nodes], each.mass, each.coefficient * own, each.source * own)
 
         return Conditions(size, [moved(each) for each in given.each])
 

@@ -38,10 +38,8 @@ class Removal:
 
 def buried(model: Model) -> Array:
     """The nodes between materials of different ceilings, away from every load."""
-    ceilings = np.array([each.ceiling for each in model.case.tables.material])
-    between = model.conduction.lowest(ceilings.tolist()) < -model.conduction.lowest(
-        (-ceilings).tolist()
-    )
+    highest = -model.conduction.lowest([-each.ceiling for each in model.case.tables.material])
+    between = model.ceilings < highest
     for load in model.loads:
         between[load.surface.nodes] = False
     return between
@@ -122,18 +120,12 @@ def _per_area(surface: Surface) -> sparse.csr_array:
     own, so there it is the mean over the facets round each point."""
     pooled = sparse.eye_array(len(surface), format="csr")
     if not all(block.kind.is_linear for block in surface.facets):
-        members = sparse.vstack(
-            [
-                sparse.csr_array(
-                    (
-                        np.ones(each.nodes.size),
-                        each.nodes.ravel(),
-                        np.arange(len(each) + 1) * each.nodes.shape[1],
-                    ),
-                    shape=(len(each), len(surface)),
-                )
-                for each in surface.facets
-            ]
-        )
+        members = sparse.vstack([_members(block.nodes, len(surface)) for block in surface.facets])
         pooled = members.T @ members @ sparse.diags_array(1 / members.sum(axis=0))
     return sparse.csr_array(sparse.diags_array(1 / (pooled @ surface.areas)) @ pooled)
+
+
+def _members(nodes: Array, size: int) -> sparse.csr_array:
+    """By (facet, point): one where the point is on the facet."""
+    starts = np.arange(0, nodes.size + 1, nodes.shape[1])
+    return sparse.csr_array((np.ones(nodes.size), nodes.ravel(), starts), (len(nodes), size))

@@ -10,17 +10,15 @@ from coupled.arrays import Array
 from coupled.case.model import Model
 from coupled.coupling.losses import Losses
 from coupled.coupling.march import March
+from coupled.coupling.schedule import due, output_times
 from coupled.coupling.steady import steady_window
 from coupled.coupling.window import Attempt, Window
 from coupled.errors import InputError, Notice
 from coupled.geometry.body import Layers
 from coupled.loads.base import STEADY, Description
+from coupled.solid.doubts import material_doubts
 
 _PROBE_ROWS = 300
-_MOST_OUTPUTS = 1_000_000
-_COLD_MARGIN = 60.0  # K below a property table that pass without a warning: a winter's day
-_OXIDISING = 1800.0  # K; a typical figure for carbon in steam and CO₂
-_HOTTEST_UNMELTED = 1800.0  # K; no steel is solid above it
 _ENERGY_TOLERANCE, _ENERGY_FAILURE = 5e-3, 2e-2  # a warning; and a run that has not converged
 
 
@@ -33,12 +31,11 @@ class Peak:
 
 
 class History:
-    SURROUNDINGS = ("model", "losses", "_limits")  # a checkpoint saves every other attribute
+    SURROUNDINGS = ("model", "losses")  # a checkpoint saves every other attribute
 
     def __init__(self, model: Model) -> None:
         self.model, case = model, model.case
         initial = case.initial_temperature
-        self._limits = model.conduction.lowest([each.limit for each in case.tables.material])
         self._pending = output_times(model, case.tables.output.probe_interval, _PROBE_ROWS)
         self.times: list[float] = [] if case.steady else [0.0]
         self.probes: list[Array] = [np.full(len(model.probes.names), initial) for _ in self.times]
@@ -111,7 +108,7 @@ class History:
     def _first_failure(self, window: Window) -> float | None:
         """When a material passes its limit, or a liner is lost."""
         if (worn := window.worn) is None:
-            return window.first_reaching(self._limits)
+            return window.first_reaching(self.model.limits)
         limits = worn.lowest(self.model, [each.limit for each in self.model.case.tables.material])
         times = (window.first_reaching(limits), worn.failure[0] if worn.failure else None)
         return min((time for time in times if time is not None), default=None)
@@ -181,43 +178,24 @@ class History:
             )
 
     def _material_notices(self) -> Iterator[Notice]:
-        materials = self.model.case.tables.material
-        for material, peak, coldest in zip(materials, self.peaks, self.coldest, strict=True):
-            low, high = material.tabulated_range
-            if peak.temperature > high + 1 or coldest < low - _COLD_MARGIN:
-                yield Notice(
-                    "property-range",
-                    f'"{material.name}" spans {coldest:.0f} to {peak.temperature:.0f} K, but has '
-                    f"properties for {low:.0f} to {high:.0f} K. They are held beyond that.",
-                )
-            warming = peak.time == self.model.case.end and self.verdict == "safe"
+        case = self.model.case
+        if min(self.coldest) <= 0:
+            raise InputError(
+                "takes more heat from the solid than it holds: it falls below absolute zero. "
+                "Check the sign and the unit of each flux.",
+                "boundary",
+                case.path.name,
+            )
+        for material, peak, cold in zip(
+            case.tables.material, self.peaks, self.coldest, strict=True
+        ):
+            yield from material_doubts(material, cold, peak.temperature)
+            warming = peak.time == case.end and self.verdict == "safe"
             if warming and self._hottest_now > material.limit:
                 yield Notice(
                     "soak-cut-short",
                     f'"{material.name}" is still warming when the run ends, beside something that '
                     "is over its limit. It may pass that limit later: lengthen time.end.",
-                )
-            unmeasured = material.ablates and material.heat_of_ablation is None
-            if unmeasured and _OXIDISING < peak.temperature < material.ceiling - 1:
-                yield Notice(
-                    "oxidation",
-                    f'"{material.name}" passes {_OXIDISING:.0f} K and is shown losing nothing. An '
-                    "exhaust eats carbon away from about there, which is not modelled. Give a "
-                    "measured heat_of_ablation, with the ablation_temperature at which it sets in.",
-                )
-            vouched = material.ceiling < math.inf or peak.temperature < material.limit < math.inf
-            if not vouched and peak.temperature > _HOTTEST_UNMELTED:
-                yield Notice(
-                    "no-melting-point",
-                    f'"{material.name}" passes {_HOTTEST_UNMELTED:.0f} K and has no melting_point. '
-                    "Most materials would not be solid, and these temperatures would not be real.",
-                )
-            if coldest <= 0:
-                raise InputError(
-                    "takes more heat from the solid than it holds: it falls below absolute zero. "
-                    "Check the sign and the unit of each flux.",
-                    "boundary",
-                    self.model.case.path.name,
                 )
 
 
@@ -238,33 +216,3 @@ def simulate(model: Model, observers: Iterable[Callable[[Window], None]] = ()) -
     history = History(model)
     history.follow([steady_window(model)] if model.case.steady else March(model), observers)
     return history
-
-
-def output_times(model: Model, interval: float | None, usual_count: int) -> list[float]:
-    """Round times after the start, with shutdown and the end; the last one first."""
-    case = model.case
-    if case.steady:
-        return [0.0]
-    if interval and case.end / interval > _MOST_OUTPUTS:
-        raise InputError("asks for over a million times. Lengthen it.", "output", case.path.name)
-    # A long soak must not thin out the burn.
-    spans = (case.burn, case.end)
-    steps = [interval or _round_interval(span / usual_count) for span in spans]
-    steps[0] = steps[0] if case.burn < case.end / 4 else steps[1]
-    regular = np.concatenate([np.arange(0, s, step) for s, step in zip(spans, steps, strict=True)])
-    times = {float(f"{time:.12g}") for time in regular} | set(spans)
-    return sorted((time for time in times if 0 < time <= case.end), reverse=True)
-
-
-def due(pending: list[float], window: Window) -> Iterator[float]:
-    """Take the output times that fall in a window; where the run stops early, its end too."""
-    time = None
-    while pending and pending[-1] <= window.end:
-        yield (time := pending.pop())
-    if window.last and time != window.end:
-        yield window.end
-
-
-def _round_interval(least: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(least))
-    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least * 0.999)

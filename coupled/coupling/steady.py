@@ -23,7 +23,7 @@ from coupled.solid.stepping import Step, steady_step
 def steady_window(model: Model) -> Window:
     conduction, case = model.conduction, model.case
     removal = Removal(model)
-    ceiling = conduction.lowest([material.ceiling for material in case.tables.material])
+    ceiling = model.ceilings
     solver = ImplicitSolver(conduction)
     interface = Interface(model.loads, conduction.size, case.tables.solver)
     start = solver.field(np.full(conduction.size, case.initial_temperature))
@@ -38,9 +38,7 @@ def steady_window(model: Model) -> Window:
         agreement = interface.agree([STEADY], [start], solve)
     except SolveFailed as failure:
         raise NotConverged(f"no steady state was found ({failure})") from None
-    melting = conduction.lowest([material.melting_point for material in case.tables.material])
     temperature = agreement.step.end.temperature
-    outcome = "accepted" if agreement.converged else "not converged"
     absorbed, lost = agreement.step.energies()
     worn = (
         _worn(model, removal, agreement.step, ceiling) if (temperature >= ceiling).any() else None
@@ -48,12 +46,12 @@ def steady_window(model: Model) -> Window:
     return Window(
         0.0,
         Trail((0.0,), (np.minimum(temperature, ceiling),)),
-        (Attempt(0.0, 0.0, agreement.passes, outcome),),
+        (Attempt.kept(0.0, 0.0, agreement),),
         absorbed,
         lost + (worn.ablated if worn else 0.0),
         stored=0.0,
         converged=agreement.converged,
-        melted=bool((temperature >= melting).any()),
+        melted=bool((temperature >= model.melting_points).any()),
         worn=worn,
     )
 

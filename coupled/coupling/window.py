@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array
-from coupled.coupling.exchange import Pass
+from coupled.coupling.exchange import Agreement, Pass
 from coupled.coupling.wear import Worn
 
 
@@ -53,6 +53,11 @@ class Attempt:
     end: float
     passes: tuple[Pass, ...]
     outcome: str  # "accepted", "not converged", or why it was tried again
+
+    @staticmethod
+    def kept(start: float, end: float, agreement: Agreement) -> "Attempt":
+        outcome = "accepted" if agreement.converged else "not converged"
+        return Attempt(start, end, agreement.passes, outcome)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from coupled.arrays import Array, dot, length, unit
+from coupled.arrays import Array, cross, dot, length, unit
 from coupled.geometry.cells import Block
 from coupled.geometry.integration import chunks, mass_matrix
 
@@ -70,7 +70,7 @@ class Surface:
         """How far a ray runs before it meets the surface (Möller and Trumbore, 1997)."""
         origin, second, third = self.points[self.triangles.T]
         edge, other, offset = second - origin, third - origin, start - origin
-        across, lifted = np.cross(direction, other), np.cross(offset, edge)
+        across, lifted = cross(direction, other), cross(offset, edge)
         volume = dot(edge, across)
         facing = abs(volume) > 1e-12 * length(edge) * length(other)
         measures = np.array([dot(offset, across), lifted @ direction, dot(other, lifted)])

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from coupled.arrays import Array, dot, length
+from coupled.arrays import Array, cross, dot, length
 from coupled.geometry.surface import Surface
 
 
@@ -31,7 +31,7 @@ def _nearest_weights(corners: Array, point: Array) -> Array:
     """Barycentric weights of the nearest place on each triangle."""
     edges = np.roll(corners, -1, axis=1) - corners
     offsets = point - corners
-    areas = dot(np.cross(edges, offsets), np.cross(edges[:, 0], edges[:, 1])[:, None])
+    areas = dot(cross(edges, offsets), cross(edges[:, 0], edges[:, 1])[:, None])
     inside = (areas >= 0).all(axis=1) & (areas.sum(axis=1) > 0)
     share = np.clip(dot(offsets, edges) / np.maximum(dot(edges, edges), 1e-300), 0, 1)
     edge = length(offsets - share[..., None] * edges).argmin(axis=1)

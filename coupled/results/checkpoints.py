@@ -43,9 +43,7 @@ class Checkpoints:
         self.folder = beside(results.resolve(), "resume")
         self.march, self.history, self.recorder = march, history, recorder
         self._last = time.monotonic()
-        self._saved: list[
-            str
-        ] = []  # the frames that are in the folder, by their place in the store
+        self._saved: list[str] = []  # the frames in the folder, by their place in the store
 
     def __call__(self, window: Window) -> None:
         if time.monotonic() - self._last >= INTERVAL and not window.last:

@@ -9,7 +9,8 @@ from scipy import sparse
 
 from coupled.arrays import Array
 from coupled.case.model import Model
-from coupled.coupling.history import History, due, output_times
+from coupled.coupling.history import History
+from coupled.coupling.schedule import due, output_times
 from coupled.coupling.snapshot import centreline_weights, snapshot
 from coupled.coupling.window import Window
 from coupled.geometry.body import Body, Layers

@@ -222,7 +222,9 @@ def test_a_march_resumes_from_its_position_and_leaves_the_model_alone(tmp_path):
     stiffness = model.conduction.stiffness.copy()
     march = March(model)
     positions = [replace(march.position) for _ in march]
-    *_, resumed = March(model, positions[-4])
+    again = March(model)
+    again.resume(positions[-4])
+    *_, resumed = again
     assert positions[-4].wear is not None
     assert resumed.worn.after.left == pytest.approx(positions[-1].wear.left, rel=1e-9)
     assert (model.conduction.stiffness != stiffness).nnz == 0

@@ -1,0 +1,54 @@
+"""The times that a run must land on, and those that it reports."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from coupled.case.model import Model
+from coupled.coupling.window import Window
+from coupled.errors import InputError
+
+_MOST_OUTPUTS = 1_000_000
+_SAME_TIME = 1e-8  # of the whole run
+
+
+def landing_times(model: Model) -> list[float]:
+    """Shutdown, the corners of the loads' tables, and the end."""
+    end = model.case.end
+    corners = {model.case.burn, *(time for load in model.loads for time in load.corners())}
+    stops = [0.0]
+    for time in sorted(corners):
+        if stops[-1] + _SAME_TIME * end < time < end * (1 - _SAME_TIME):
+            stops.append(time)
+    return [*stops[1:], end]
+
+
+def output_times(model: Model, interval: float | None, usual_count: int) -> list[float]:
+    """Round times after the start, with shutdown and the end; the last one first."""
+    case = model.case
+    if case.steady:
+        return [0.0]
+    if interval and case.end / interval > _MOST_OUTPUTS:
+        raise InputError("asks for over a million times. Lengthen it.", "output", case.path.name)
+    # A long soak must not thin out the burn.
+    spans = (case.burn, case.end)
+    steps = [interval or _round_interval(span / usual_count) for span in spans]
+    steps[0] = steps[0] if case.burn < case.end / 4 else steps[1]
+    regular = np.concatenate([np.arange(0, s, step) for s, step in zip(spans, steps, strict=True)])
+    times = {float(f"{time:.12g}") for time in regular} | set(spans)
+    return sorted((time for time in times if 0 < time <= case.end), reverse=True)
+
+
+def due(pending: list[float], window: Window) -> Iterator[float]:
+    """Take the output times that fall in a window; where the run stops early, its end too."""
+    time = None
+    while pending and pending[-1] <= window.end:
+        yield (time := pending.pop())
+    if window.last and time != window.end:
+        yield window.end
+
+
+def _round_interval(least: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least * 0.999)

@@ -1,0 +1,76 @@
+"""The solver's tools, each against a plain dense or numerical form of the same thing."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.integrate import quad
+
+from coupled import matrices
+from coupled.geometry.imported import body_from
+from coupled.geometry.integration import mass_matrix
+from coupled.solid.assembly import stiffness_matrix
+from coupled.solid.integral import Integrals
+from coupled.solid.sparse_inverse import SparseInverse
+from tests.meshing import box
+
+
+@pytest.mark.parametrize(
+    "knots",
+    [
+        [300, 700, 1000, 1010, 1500],
+        [300, 1000, 1000.001, 1000.002, 1500],  # several in one bin
+        [300, *(1000 + 1e-3 * np.arange(8)), 1500],  # too many for bins
+    ],
+)
+def test_integrals_hold_the_heat_of_a_narrow_spike(knots):
+    knots = np.array(knots, float)
+    values = np.random.default_rng(1).uniform(1, 1000, len(knots))
+    temperatures = np.r_[1, knots, (knots[1:] + knots[:-1]) / 2, 4000]
+    integral, value = Integrals(knots, values)(temperatures)
+    expected = [
+        quad(np.interp, 0, end, (knots, values), points=knots[knots <= end])[0]
+        for end in temperatures
+    ]
+    assert integral == pytest.approx(expected, rel=1e-8)
+    assert value == pytest.approx(np.interp(temperatures, knots, values), rel=1e-6)
+
+
+@pytest.mark.parametrize("layout", ["csr", "csc"])
+def test_a_product_on_several_threads(monkeypatch, layout):
+    monkeypatch.setattr(matrices, "_ENTRIES_A_THREAD", 50)
+    monkeypatch.setattr(matrices, "_MOST_THREADS", 3)
+    random = np.random.default_rng(2)
+    dense = random.normal(size=(31, 47)) * (random.random((31, 47)) < 0.3)
+    vector = random.normal(size=47)
+    matrix = sparse.csr_array(dense).asformat(layout)
+    assert matrices.product(matrix, vector) == pytest.approx(dense @ vector)
+
+
+def inverse_of(matrix):
+    apply = SparseInverse(sparse.csr_array(matrix)).fitted(matrix.diagonal())
+    return np.array([apply(column) for column in np.eye(len(matrix))])
+
+
+def test_the_sparse_inverse_is_exact_where_it_can_be_full():
+    root = np.random.default_rng(3).uniform(1, 2, (4, 4)) * [[1], [10], [100], [3]]
+    assert inverse_of(root @ root.T) == pytest.approx(np.linalg.inv(root @ root.T), rel=1e-6)
+
+
+def test_the_sparse_inverse_stays_positive_for_a_matrix_that_is_not():
+    matrix = np.array([[1, 3, 0.2], [0.1, 1, 2.5], [0.3, 0.2, 1]])
+    assert np.linalg.eigvalsh(inverse_of(matrix)).min() > 0
+
+
+def test_the_sparse_inverse_beats_jacobi_on_flat_quadratic_tets():
+    wide = np.linspace(0, 1, 4)
+    body = body_from(box("tetra10", wide, wide, wide / 10), 1.0)
+    matrix = stiffness_matrix(body, body.blocks) + 300 * mass_matrix(
+        body.points, body.blocks, False
+    )
+    matrix = matrix.toarray()
+
+    def condition(inverse):
+        values = np.linalg.eigvals(inverse @ matrix).real
+        return values.max() / values.min()
+
+    assert condition(inverse_of(matrix)) < condition(np.diag(1 / matrix.diagonal())) / 2
