@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Thread
 
 import psutil
 
@@ -17,15 +18,20 @@ class Cost:
 
 
 def measure(command: Sequence[str], folder: Path | None = None) -> Cost:
-    start, peak = time.perf_counter(), 0
+    start, sizes = time.perf_counter(), [0]
     with psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
+
+        def watch() -> None:
             with suppress(psutil.Error):
-                peak = max(peak, process.memory_info().rss)
-            time.sleep(0.005)
+                while process.returncode is None:
+                    sizes.append(process.memory_info().rss)
+                    time.sleep(0.02)
+
+        Thread(target=watch, daemon=True).start()
+    seconds = time.perf_counter() - start
     if process.returncode:
         raise SystemExit(f"{' '.join(command)} failed with status {process.returncode}")
-    return Cost(time.perf_counter() - start, peak / 1e6)
+    return Cost(seconds, max(sizes) / 1e6)
 
 
 def best_of(count: int, command: Sequence[str], folder: Path | None = None) -> Cost:

@@ -2,11 +2,12 @@
 
     python benchmarks/peers.py [--nodes 20000] [--ngsolve PYTHON] [--direct]
 
-Each solver gets its cheapest steps that bring every node, at the end, within 0.5 % of the peak rise
-of its own converged answer. They are found on a coarse mesh, since the error in time hardly depends
-on the mesh. Each is then timed as a whole process, with every linear solver that its users might
-choose. Ratios are to the first row. The last column shows how far the answers lie from coupled's
-converged one; that includes their different errors in space. A peer that is absent is skipped.
+Each solver gets its cheapest steps that bring every node, at the end, within the allowed share of
+the peak rise of its own converged answer. They are found on a coarse mesh, since the error in time
+hardly depends on the mesh. Each is then timed as a whole process, with every linear solver that its
+users might choose; the best of three runs counts, or one long run. The last column shows how far
+the answers lie from coupled's converged one; that includes their different errors in space. A peer
+that is absent is skipped.
 """
 
 import argparse
@@ -19,19 +20,20 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
-from measure import measure
+from measure import Cost, best_of, measure
 from rivals.problem import PHYSICS, Problem, hex_wall, tet_wall
-from rivals.solvers import CalculiX, Coupled, CoupledInSteps, NGSolve, Solver
+from rivals.solvers import CalculiX, Coupled, CoupledAdaptive, NGSolve, Solver
 
-ALLOWED_ERROR = 0.005
+ALLOWED_ERRORS = (0.005, 0.001)  # a rough answer, and one as close as coupled gives by default
+LONG_RUN = 10.0  # s
 COARSE_NODES = 1000
 MESHES = {"hex": hex_wall, "tet": tet_wall}
 
 
 def present(ngsolve: str, direct: bool) -> Iterator[list[Solver]]:
     """Each program, with each of its linear solvers."""
-    yield [CoupledInSteps()]
     yield [Coupled()]
+    yield [CoupledAdaptive()]
     python = shutil.which(ngsolve)
     if (
         python
@@ -47,23 +49,26 @@ def present(ngsolve: str, direct: bool) -> Iterator[list[Solver]]:
         print("CalculiX is skipped: ccx is not on the path.")
 
 
-def solved(solver: Solver, problem: Problem, setting: float) -> np.ndarray:
-    measure(solver.command(problem, setting), problem.folder)
-    return solver.answer(problem)
+def timed(command: list[str], folder: Path) -> Cost:
+    first = measure(command, folder)
+    if first.seconds > LONG_RUN:
+        return first
+    return min(first, best_of(2, command, folder), key=lambda cost: cost.seconds)
 
 
 def error(answer: np.ndarray, reference: np.ndarray) -> float:
     return abs(answer - reference).max() / (reference.max() - PHYSICS["initial"])
 
 
-def cheapest_setting(solver: Solver, problem: Problem) -> tuple[float, float]:
+def cheapest_setting(
+    solver: Solver, problem: Problem, converged: np.ndarray, allowed: float
+) -> tuple[float, float]:
     """It and its error, by bisection."""
-    converged = solved(solver, problem, solver.converged)
     settings, found = solver.settings, None
     while settings:
         middle = len(settings) // 2
-        miss = error(solved(solver, problem, settings[middle]), converged)
-        if miss <= ALLOWED_ERROR:
+        miss = error(solver.solved(problem, settings[middle], allowed), converged)
+        if miss <= allowed:
             settings, found = settings[:middle], (settings[middle], miss)
         else:
             settings = settings[middle + 1 :]
@@ -76,22 +81,25 @@ def compare(
     programs: list[list[Solver]], build: Callable[[Path, int], Problem], nodes: int, folder: Path
 ) -> None:
     coarse, problem = build(folder / "coarse", COARSE_NODES), build(folder / "full", nodes)
-    reference = solved(Coupled(), problem, Coupled.converged)
+    reference = Coupled().converged(problem)
+    converged = [variants[0].converged(coarse) for variants in programs]
     print(f"\n{build.__doc__}\n{len(problem.points):,} nodes, {len(problem.cells):,} cells\n")
-    print("| solver | setting | time | memory | x coupled | error in time | from coupled |")
-    print("|---" * 7 + "|")
-    ours = None
-    for variants in programs:
-        setting, miss = cheapest_setting(variants[0], coarse)
-        for solver in variants:
-            cost = measure(solver.command(problem, setting), problem.folder)
-            ours = ours or cost.seconds
-            print(
-                f"| {solver.name} {solver.method.lower()} | {solver.knob} {setting:g} "
-                f"| {cost.seconds:.1f} s | {cost.megabytes:.0f} MB | {cost.seconds / ours:.1f} "
-                f"| {miss:.2%} | {error(solver.answer(problem), reference):.2%} |",
-                flush=True,
-            )
+    print("| allowed | solver | setting | time | memory | x coupled | in time | from coupled |")
+    print("|---" * 8 + "|")
+    for allowed in ALLOWED_ERRORS:
+        ours = None
+        for variants, own in zip(programs, converged, strict=True):
+            setting, miss = cheapest_setting(variants[0], coarse, own, allowed)
+            for solver in variants:
+                cost = timed(solver.command(problem, setting, allowed), problem.folder)
+                ours = ours or cost.seconds
+                print(
+                    f"| {allowed:.1%} | {solver.name} {solver.method.lower()} "
+                    f"| {solver.knob} {setting:g} | {cost.seconds:.2f} s "
+                    f"| {cost.megabytes:.0f} MB | {cost.seconds / ours:.1f} | {miss:.2%} "
+                    f"| {error(solver.answer(problem), reference):.2%} |",
+                    flush=True,
+                )
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
-"""The problem in NGSolve, run by its own Python: ngsolve_run.py PHYSICS STEPS cg|direct
+"""The problem in NGSolve, run by its own Python: ngsolve_run.py PHYSICS STEPS KELVIN cg|direct
 
 Two-stage L-stable SDIRK on the enthalpy, with a symmetric Newton matrix that is assembled once a
-step, on every core.
+step, on every core. Newton's method stops once an update is under KELVIN.
 """
 
 import json
@@ -12,7 +12,6 @@ import numpy as np
 from netgen import meshing
 
 GAMMA = 1 - 0.5**0.5
-LARGEST_UPDATE = 1.0  # K; Newton's method stops below it
 # From VTK's order of nodes to Netgen's, where they differ.
 ORDERS = {10: [0, 1, 2, 3, 4, 6, 7, 5, 8, 9], 6: [0, 1, 2, 4, 5, 3]}
 
@@ -28,7 +27,7 @@ def read_mesh() -> tuple[ng.Mesh, int]:
     return ng.Mesh(mesh), 2 if arrays["cells"].shape[1] == 10 else 1
 
 
-def solve(physics: dict, steps: int, method: str) -> np.ndarray:
+def solve(physics: dict, steps: int, tolerance: float, method: str) -> np.ndarray:
     def linear(name: str, temperature: ng.CoefficientFunction) -> ng.CoefficientFunction:
         slope, level = map(float, np.polyfit(physics["temperatures"], physics[name], 1))
         return level + slope * temperature
@@ -68,7 +67,7 @@ def solve(physics: dict, steps: int, method: str) -> np.ndarray:
             for _ in range(100):
                 update.data = inverse * residual.Assemble().vec
                 now.vec.data -= update
-                if abs(update.FV().NumPy()[: mesh.nv]).max() < LARGEST_UPDATE:
+                if abs(update.FV().NumPy()[: mesh.nv]).max() < tolerance:
                     break
             else:
                 raise SystemExit("Newton's method did not converge")
@@ -76,5 +75,6 @@ def solve(physics: dict, steps: int, method: str) -> np.ndarray:
 
 
 if __name__ == "__main__":
+    physics, steps, tolerance, method = sys.argv[1:]
     with ng.TaskManager():
-        np.save("ngsolve.npy", solve(json.loads(sys.argv[1]), int(sys.argv[2]), sys.argv[3]))
+        np.save("ngsolve.npy", solve(json.loads(physics), int(steps), float(tolerance), method))

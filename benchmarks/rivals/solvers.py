@@ -7,11 +7,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
+from measure import measure
 
 import coupled
 from rivals.problem import PHYSICS, Problem
 
-_STEP_COUNTS = (2, 3, 4, 6, 8, 12, 16, 20, 24, 32, 40, 48, 64, 96)
+_STEP_COUNTS = (*range(2, 10), *range(10, 40, 2), *range(40, 300, 10))
+_NEWTON_SHARE = 0.2  # of the allowed error, which Newton's method may leave in a step
+_RISE = 1080.0  # K, roughly
 # The corners of CalculiX's faces, in its order, by the number of nodes in the cell.
 _FACES = {
     8: [(0, 1, 2, 3), (4, 7, 6, 5), (0, 4, 5, 1), (1, 5, 6, 2), (2, 6, 7, 3), (3, 7, 4, 0)],
@@ -20,72 +23,91 @@ _FACES = {
 
 
 class Solver(ABC):
+    """Each writes the final temperatures only, and takes equal steps unless it says otherwise."""
+
     name: str
     method = ""  # its linear solver, where its users choose one
-    knob: str  # what a setting is
-    settings: Sequence[float]  # the cheapest first
-    converged: float  # a setting that leaves no time error to speak of
+    knob = "steps"  # what a setting is
+    settings: Sequence[float] = _STEP_COUNTS  # the cheapest first
 
     @abstractmethod
-    def command(self, problem: Problem, setting: float) -> list[str]:
+    def command(self, problem: Problem, setting: float, allowed: float) -> list[str]:
         """Writes the input files. The command runs in the problem's folder."""
 
     @abstractmethod
     def answer(self, problem: Problem) -> np.ndarray:
         """The last run's final temperatures at the corner points."""
 
+    def solved(self, problem: Problem, setting: float, allowed: float) -> np.ndarray:
+        measure(self.command(problem, setting, allowed), problem.folder)
+        return self.answer(problem)
+
+    def converged(self, problem: Problem) -> np.ndarray:
+        """With no error in time to speak of."""
+        return self.solved(problem, 64, 1e-5)
+
 
 class Coupled(Solver):
-    name, knob = "coupled", "step_tolerance"
-    settings, converged = (0.1, 0.03, 0.01, 0.003, 0.001), 1e-4
+    name = "coupled"
 
-    def option(self, setting: float) -> str:
-        return f"step_tolerance={setting}"
+    def options(self, setting: float, allowed: float) -> list[str]:
+        # In equal steps, step_tolerance only stops Newton's method, at a fiftieth of itself.
+        step, tolerance = PHYSICS["duration"] / setting, 50 * _NEWTON_SHARE * allowed
+        return [f"solver.fixed_step={step} s", f"solver.step_tolerance={tolerance}"]
 
-    def command(self, problem: Problem, setting: float) -> list[str]:
-        option = f"solver.{self.option(setting)}"
-        return [sys.executable, "-m", "coupled", "run", ".", "--set", option]
+    def command(self, problem: Problem, setting: float, allowed: float) -> list[str]:
+        options = [
+            *self.options(setting, allowed),
+            f"output.field_interval={PHYSICS['duration']} s",
+        ]
+        return [sys.executable, "-m", "coupled", "run", ".", *(f"--set={each}" for each in options)]
 
     def answer(self, problem: Problem) -> np.ndarray:
         return coupled.load_result(problem.folder).values()[problem.corners]
 
 
-class CoupledInSteps(Coupled):
-    """With equal steps, as the peers take."""
+class CoupledAdaptive(Coupled):
+    """Finds its own steps, and so needs no trial runs. It is accurate early on too."""
 
-    knob, settings, converged = "steps", _STEP_COUNTS, 32
+    method, knob, settings = "adaptive", "step_tolerance", (0.1, 0.03, 0.01, 0.003, 0.001)
 
-    def option(self, setting: float) -> str:
-        return f"fixed_step={PHYSICS['duration'] / setting} s"
+    def options(self, setting: float, allowed: float) -> list[str]:
+        return [f"solver.step_tolerance={setting}"]
+
+    def converged(self, problem: Problem) -> np.ndarray:
+        return Coupled().converged(problem)
 
 
 class NGSolve(Solver):
-    name, knob = "NGSolve", "steps"
-    settings, converged = _STEP_COUNTS, 32
+    name = "NGSolve"
 
     def __init__(self, python: str, method: str) -> None:
         self.python, self.method = python, method
 
-    def command(self, problem: Problem, setting: float) -> list[str]:
+    def command(self, problem: Problem, setting: float, allowed: float) -> list[str]:
         mesh = {name: getattr(problem, name) for name in ("points", "cells", "heated")}
         np.savez(problem.folder / "mesh.npz", **mesh)
         script = Path(__file__).with_name("ngsolve_run.py")
-        return [self.python, str(script), json.dumps(PHYSICS), str(setting), self.method]
+        arguments = (json.dumps(PHYSICS), setting, _NEWTON_SHARE * allowed * _RISE, self.method)
+        return [self.python, str(script), *map(str, arguments)]
 
     def answer(self, problem: Problem) -> np.ndarray:
         return np.load(problem.folder / "ngsolve.npy")[: len(problem.corners)]
 
 
 class CalculiX(Solver):
-    """Backward Euler is its only scheme. Only the last step is written."""
+    """Backward Euler is its only scheme."""
 
-    name, knob = "CalculiX", "steps"
-    settings, converged = _STEP_COUNTS, 500
+    name = "CalculiX"
 
     def __init__(self, program: str, method: str) -> None:
         self.program, self.method = program, method
 
-    def command(self, problem: Problem, setting: float) -> list[str]:
+    def converged(self, problem: Problem) -> np.ndarray:
+        """By Richardson's extrapolation, since a first-order scheme gets there slowly."""
+        return 2 * self.solved(problem, 300, 0) - self.solved(problem, 150, 0)
+
+    def command(self, problem: Problem, setting: float, allowed: float) -> list[str]:
         def rows(values: Iterable[Sequence[float]]) -> list[str]:
             return [", ".join(f"{value:.12g}" for value in row) for row in values]
 
