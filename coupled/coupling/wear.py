@@ -70,22 +70,22 @@ class Worn:
         result[nodes] = self._read(temperature, share, nodes, layers.depths.ravel()[nodes])
         return result
 
-    def sampled(self, weights: sparse.csr_array, temperature: Array, share: float) -> Array:
+    def sampled(self, weights: sparse.coo_array, temperature: Array, share: float) -> Array:
         """At the fixed points that `weights` stand for on the original mesh."""
         if self.thinning is None:
             return weights @ temperature
-        layers, entries = self.thinning.layers, weights.tocoo()
-        values = temperature[entries.col]
-        own = np.flatnonzero((entries.col < layers.depths.size) & (entries.data > 0))
-        nodes, shares = entries.col[own], entries.data[own]
+        layers = self.thinning.layers
+        values = temperature[weights.col]
+        own = np.flatnonzero((weights.col < layers.depths.size) & (weights.data > 0))
+        nodes, shares = weights.col[own], weights.data[own]
         # A point's depth in each column that it reads from.
-        labels = entries.row[own].astype(int) * len(layers.depths) + nodes // layers.depths.shape[1]
+        labels = weights.row[own].astype(int) * len(layers.depths) + nodes // layers.depths.shape[1]
         group = np.unique(labels, return_inverse=True)[1]
         depths = np.bincount(group, shares * layers.depths.ravel()[nodes]) / np.bincount(
             group, shares
         )
         values[own] = self._read(temperature, share, nodes, depths[group])
-        return np.bincount(entries.row, entries.data * values, weights.shape[0])
+        return np.bincount(weights.row, weights.data * values, weights.shape[0])
 
     def _left(self, share: float) -> Array:
         return self.after.left + (1 - share) * (self.before.left - self.after.left)
@@ -95,8 +95,8 @@ class Worn:
         assert self.thinning
         layers, left = self.thinning.layers, self._left(share)
         columns = nodes // layers.depths.shape[1]
-        moved_to = (layers.depths[:, layers.bottoms] * (left < 1)).max(axis=1)
-        moved = np.flatnonzero(depths < moved_to[columns] - _SAME_DEPTH)
+        worn_bottoms = layers.depths[columns[:, None], layers.bottoms] * (left[columns] < 1)
+        moved = np.flatnonzero(depths < worn_bottoms.max(axis=1) - _SAME_DEPTH)
         values = temperature[nodes]
         if moved.size:
             used, row = np.unique(columns[moved], return_inverse=True)

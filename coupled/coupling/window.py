@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy import sparse
@@ -91,7 +92,8 @@ class Window:
         """The temperatures at the fixed points that `weights` read on the original mesh."""
         if self.worn is None:
             return list(map(self.trail.sampled(weights).at, times))
-        return [self.worn.sampled(weights, self._capped(t), self.share(t)) for t in times]
+        entries = weights.tocoo()
+        return [self.worn.sampled(entries, self._capped(t), self.share(t)) for t in times]
 
     def share(self, time: float) -> float:
         return (time - self.start) / (self.end - self.start) if self.end > self.start else 1.0
@@ -99,7 +101,7 @@ class Window:
     def _capped(self, time: float) -> Array:
         """A parabola overshoots where a node levels off at its ceiling, or loses its liner."""
         assert self.worn
-        coldest = np.min(self.trail.temperatures[-2:], axis=0)
+        coldest = reduce(np.minimum, self.trail.temperatures[-2:])
         return np.minimum(np.maximum(self.trail.at(time), coldest), self.worn.ceiling)
 
     def first_reaching(self, limits: Array) -> float | None:

@@ -20,6 +20,7 @@ from coupled.geometry.body import Body
 from coupled.geometry.cells import Block
 from coupled.geometry.integration import mass_matrix
 from coupled.geometry.webs import WEBS
+from coupled.matrices import product
 from coupled.schema.curves import Curve
 from coupled.solid.assembly import contact_matrix, stiffness_matrix
 from coupled.solid.material import Material, Properties
@@ -79,9 +80,11 @@ class Conduction:
         each = [vars(term.material.at(temperature[term.nodes])).values() for term in self.terms]
         return Properties(*map(np.concatenate, zip(*each, strict=True)))
 
-    def heat(self, temperature: Array) -> Array:
+    def heat(self, enthalpy: Array) -> Array:
         """The heat that each node holds, in joules from an arbitrary zero."""
-        return self.mass @ self.properties(temperature).enthalpy
+        if self.is_lumped and len(self.terms) == 1:
+            return self.mass.data * enthalpy
+        return product(self.mass, enthalpy)
 
     def lowest(self, limits: Sequence[float]) -> Array:
         """At each node, the least of one value a material."""

@@ -16,7 +16,7 @@ from coupled.solid.material import Properties
 
 _MOST_ITERATIONS = 40
 _SMALLEST_DAMPING = 1 / 64
-_LINEAR_TOLERANCE = (3e-3, 0.1)
+_CLOSEST, _LOOSEST, _STEADY = 3e-3, 0.1, 1e-5  # what a linear solve may leave of its residual
 _ROUND_OFF = 1e-9  # of the largest heat rate
 
 
@@ -60,8 +60,7 @@ class ImplicitSolver:
         conducted = product(conduction.stiffness, properties.kirchhoff)
         if conduction.transport is not None:
             conducted += conduction.transport @ properties.enthalpy
-        heat = product(conduction.mass, properties.enthalpy)
-        return Field(temperature, properties, heat, conducted)
+        return Field(temperature, properties, conduction.heat(properties.enthalpy), conducted)
 
     def solve(
         self,
@@ -103,8 +102,8 @@ class ImplicitSolver:
             weights = jacobian.to_kelvin / jacobian.diagonal
             before, start, damping = abs(residual * weights).max(), field.temperature, 1.0
             # A small correction needs few digits. A steady one may be far larger than it looks.
-            digits = np.clip(0.2 * allowed / max(self._gain * before, 1e-300), *_LINEAR_TOLERANCE)
-            change = self.linear.solve(jacobian, residual, float(digits) if inertia else 1e-5)
+            enough = min(max(0.2 * allowed / max(self._gain * before, 1e-300), _CLOSEST), _LOOSEST)
+            change = self.linear.solve(jacobian, residual, enough if inertia else _STEADY)
             largest = abs(change).max()
             self._gain = max(largest / max(before, 1e-300), 1.0)
             while True:  # a full step can leap to and fro across a peak of specific heat

@@ -25,7 +25,7 @@ class SolveFailed(ArithmeticError):
 
 
 class LinearSolver:
-    """Short steps are solved along the lines through the wall; long ones need more."""
+    """Short steps need only a local preconditioner; long ones carry heat far, and need more."""
 
     def __init__(self) -> None:
         self._strong: Preconditioner | None = None
