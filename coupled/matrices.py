@@ -15,29 +15,25 @@ _ENTRIES_A_THREAD = 1_000_000  # fewer do not repay its start
 _MOST_THREADS = min(os.cpu_count() or 1, 4)  # more only wait for memory
 
 
-def product(matrix: sparse.csr_array | sparse.csc_array, vector: Array) -> Array:
+def product(matrix: sparse.csr_array, vector: Array) -> Array:
     """`matrix @ vector`, on several cores if it is large."""
     count = min(len(matrix.data) // _ENTRIES_A_THREAD, _MOST_THREADS)
     if count < 2:
         return matrix @ vector
-    by_rows = matrix.format == "csr"
 
     def part(span: tuple[int, int]) -> Array:
         first, last = span
         entries = slice(matrix.indptr[first], matrix.indptr[last])
         # Filled in afterwards, since scipy would copy what it is given.
-        block = type(matrix)(
-            (last - first, len(vector)) if by_rows else (matrix.shape[0], last - first)
-        )
+        block = sparse.csr_array((last - first, len(vector)))
         block.data, block.indices = matrix.data[entries], matrix.indices[entries]
         block.indptr = matrix.indptr[first : last + 1] - entries.start
-        return block @ (vector if by_rows else vector[first:last])
+        return block @ vector
 
-    own, *others = pairwise(np.linspace(0, len(matrix.indptr) - 1, count + 1, dtype=int).tolist())
+    own, *others = pairwise(np.linspace(0, matrix.shape[0], count + 1, dtype=int).tolist())
     with ThreadPoolExecutor(count - 1) as threads:  # a pool that was kept would not survive a fork
         started = threads.map(part, others)
-        parts = [part(own), *started]
-    return np.concatenate(parts) if by_rows else sum(parts[1:], parts[0])
+        return np.concatenate([part(own), *started])
 
 
 def factorised(matrix: sparse.sparray) -> Callable[[Array], Array]:
@@ -50,3 +46,8 @@ def picking(places: Array, size: int) -> sparse.csr_array:
     count = len(places)
     starts = np.arange(count + 1, dtype=np.int32)
     return sparse.csr_array((np.ones(count), places.astype(np.int32), starts), shape=(count, size))
+
+
+def refilled(matrix: sparse.csr_array, data: Array) -> sparse.csr_array:
+    """The same entries with other values."""
+    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)

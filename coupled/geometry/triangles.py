@@ -6,6 +6,8 @@ from scipy import sparse
 from coupled.arrays import Array, cross, dot, length
 from coupled.geometry.surface import Surface
 
+_GROUP = 32
+
 
 def sampler(surface: Surface, points: Array) -> tuple[sparse.csr_array, Array]:
     """Weights that read a surface field at the nearest places to `points`, and the gaps."""
@@ -15,8 +17,10 @@ def sampler(surface: Surface, points: Array) -> tuple[sparse.csr_array, Array]:
     reach = length(corners - centres[:, None]).max(axis=1)
     nodes, shares, gaps = np.empty((len(points), 3), int), np.empty((len(points), 3)), []
     for row, point in enumerate(points):
-        distance = length(centres - point)
-        near = np.flatnonzero(distance - reach <= distance.min())
+        if row % _GROUP == 0:  # points come in lines, so one wide search serves the next few
+            spread = length(points[row : row + _GROUP] - point).max()
+            about = _candidates(centres, reach, point, 2 * spread)
+        near = about[_candidates(centres[about], reach[about], point)]
         weights = _nearest_weights(corners[near], point)
         gap = length(np.einsum("tn,tnx->tx", weights, corners[near]) - point)
         best = gap.argmin()
@@ -25,6 +29,12 @@ def sampler(surface: Surface, points: Array) -> tuple[sparse.csr_array, Array]:
     starts = np.arange(0, nodes.size + 1, 3)
     shape = (len(points), len(surface))
     return sparse.csr_array((shares.ravel(), nodes.ravel(), starts), shape=shape), np.array(gaps)
+
+
+def _candidates(centres: Array, reach: Array, point: Array, slack: float = 0.0) -> Array:
+    """The triangles that may be the nearest, or within `slack` of it."""
+    distance = length(centres - point)
+    return np.flatnonzero(distance - reach <= distance.min() + slack)
 
 
 def _nearest_weights(corners: Array, point: Array) -> Array:

@@ -37,14 +37,14 @@ Tolerance = Callable[[Field], float]  # the error in kelvin that may be left in 
 class Stage:
     field: Field
     heat_rates: list[Array]  # W into the nodes of each condition
-    jacobian: Jacobian
     melting: Array  # W to spare at each node that is at its ceiling
 
 
 class ImplicitSolver:
     def __init__(self, conduction: Conduction) -> None:
         self.conduction = conduction
-        self.linear = LinearSolver()
+        self._linear = LinearSolver()
+        self._jacobian: Jacobian | None = None  # of the stage that was solved last
         self._gain = 1.0  # the last correction, over the one that Jacobi's method would make
         self._pattern = Pattern(conduction)
 
@@ -61,6 +61,13 @@ class ImplicitSolver:
         if conduction.transport is not None:
             conducted += conduction.transport @ properties.enthalpy
         return Field(temperature, properties, conduction.heat(properties.enthalpy), conducted)
+
+    def response(self, heat_rate: Array) -> Array:
+        """Roughly how far that heat would have moved the temperatures of the last stage."""
+        assert self._jacobian
+        heat_rate = heat_rate.copy()
+        heat_rate[self._jacobian.held] = 0
+        return self._linear.solve(self._jacobian, heat_rate, _LOOSEST)
 
     def solve(
         self,
@@ -103,7 +110,7 @@ class ImplicitSolver:
             before, start, damping = abs(residual * weights).max(), field.temperature, 1.0
             # A small correction needs few digits. A steady one may be far larger than it looks.
             enough = min(max(0.2 * allowed / max(self._gain * before, 1e-300), _CLOSEST), _LOOSEST)
-            change = self.linear.solve(jacobian, residual, enough if inertia else _STEADY)
+            change = self._linear.solve(jacobian, residual, enough if inertia else _STEADY)
             largest = abs(change).max()
             self._gain = max(largest / max(before, 1e-300), 1.0)
             while True:  # a full step can leap to and fro across a peak of specific heat
@@ -121,5 +128,6 @@ class ImplicitSolver:
                 melting = -reaction
                 melting[held] = 0
                 rates = conditions.heat_rates(field.temperature, reaction)
-                return Stage(field, rates, jacobian, melting)
+                self._jacobian = jacobian
+                return Stage(field, rates, melting)
         raise SolveFailed("Newton's method did not settle")

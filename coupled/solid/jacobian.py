@@ -9,11 +9,12 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from coupled.arrays import Array
-from coupled.matrices import picking, product
+from coupled.matrices import picking, product, refilled
 from coupled.solid.conditions import Conditions
 from coupled.solid.conduction import Conduction
 from coupled.solid.material import Properties
 
+_CACHED_ENTRIES = 30_000
 _Band = tuple[Array, Array]  # a diagonal's places among a matrix's entries; each row's first
 
 
@@ -51,22 +52,27 @@ class Pattern:
             return self._mass_diagonal.data * capacity
         return self._mass_diagonal @ capacity
 
-    def merged(self, conductivity: Array | None, capacity: Array) -> sparse.csc_array:
-        """K diag(conductivity) + M diag(capacity), so that a full M costs no second product."""
-        both, stiffness, mass = self._together
-        counts = np.diff(both.indptr)
-        data = capacity.repeat(counts)
-        data *= mass
-        data += stiffness if conductivity is None else stiffness * conductivity.repeat(counts)
-        return sparse.csc_array((data, both.indices, both.indptr), shape=both.shape)
+    def merged(self, conductivity: Array | None, capacity: Array) -> sparse.csr_array:
+        """K diag(conductivity) + M diag(capacity), so that a full M costs no second product.
+
+        It is as large as K, so each call fills the same matrix anew.
+        """
+        merged, stiffness, mass = self._together
+        for start in range(0, len(mass), _CACHED_ENTRIES):
+            part = slice(start, start + _CACHED_ENTRIES)
+            slots, data = merged.indices[part].astype(np.intp), merged.data[part]
+            np.multiply(capacity.take(slots), mass[part], out=data)
+            data += stiffness[part] * (1 if conductivity is None else conductivity.take(slots))
+        return merged
 
     @cached_property
-    def _together(self) -> tuple[sparse.csc_array, Array, Array]:
-        """The entries that K or M has, and the values of each there."""
-        both = (self.conduction.stiffness + 1j * self.conduction.mass).tocsc()
-        stiffness, mass = both.data.real.copy(), both.data.imag.copy()
-        both.data = mass
-        return both, stiffness, mass
+    def _together(self) -> tuple[sparse.csr_array, Array, Array]:
+        """A matrix with the entries that K or M has, and the values of each there."""
+        stiffness, mass = self.conduction.stiffness, self.conduction.mass
+        if np.array_equal(stiffness.indices, mass.indices):
+            return refilled(mass, mass.data.copy()), stiffness.data, mass.data
+        both = stiffness + 1j * mass
+        return refilled(both, both.data.real.copy()), both.data.real.copy(), both.data.imag.copy()
 
     def _fill(self, conduction: Conduction) -> None:
         self.conduction, transport = conduction, conduction.transport
@@ -105,6 +111,7 @@ class Jacobian:
     """J = inertia · M diag(ρc) + K diag(k) + boundary conductance, on the nodes that are free.
 
     With one material the unknown is the change in Θ instead of T, which makes J symmetric.
+    Only a pattern's latest J may be used.
     """
 
     def __init__(

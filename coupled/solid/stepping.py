@@ -74,17 +74,15 @@ def steady_step(
 def local_error(
     solver: ImplicitSolver, step: Step, start_rate: Array, ignored: Array | None = None
 ) -> float:
-    """The step's largest error in kelvin, from the curvature of the three rates that it has seen.
+    """The largest error in kelvin of the step just solved, from the curvature of its three rates.
 
     The factor ⅔ makes it exact for slow modes. Solving with the Newton matrix damps the fast ones,
     which the step damps too (Hairer and Wanner, section IV.8).
     """
-    jacobian = step.stages[-1].jacobian
     curvature = (1 - GAMMA) * start_rate - step.rates[0] + GAMMA * step.rates[1]
-    curvature[jacobian.held] = 0
     if ignored is not None:
         curvature[ignored] = 0
-    return float(abs(solver.linear.solve(jacobian, curvature, 0.1)).max() * 2 / (3 * GAMMA))
+    return float(abs(solver.response(curvature)).max() * 2 / (3 * GAMMA))
 
 
 def next_duration(duration: float, error_ratio: float) -> float:

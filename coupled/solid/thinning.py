@@ -16,6 +16,7 @@ from scipy import sparse
 
 from coupled.arrays import Array, Values
 from coupled.geometry.body import Body
+from coupled.matrices import refilled
 from coupled.solid.conduction import Conduction
 from coupled.solid.material import Material
 
@@ -91,8 +92,8 @@ class Thinning:
         change = links[entries] * (np.where(down, (through[own] + through[other]) / 2, across) - 1)
         links[entries] += change
         links[self._diagonal] -= np.bincount(own, change, len(shares))[self._diagonal_slots]
-        moved.stiffness = _refilled(whole.stiffness, links)
-        moved.mass = _refilled(whole.mass, whole.mass.data * shares[whole.mass.indices])
+        moved.stiffness = refilled(whole.stiffness, links)
+        moved.mass = refilled(whole.mass, whole.mass.data * shares[whole.mass.indices])
         if speeds is not None and speeds.any():
             moved.transport = self._transport(shares, self.at_slots(speeds, 0.0))
         return moved
@@ -194,7 +195,3 @@ def _volume_share(depth_share: Array, widening: Array) -> Array:
 
 def _depth_share(volume_share: Array, widening: Array) -> Array:
     return volume_share * (1 + widening) / (1 + np.sqrt(1 + (widening**2 - 1) * volume_share))
-
-
-def _refilled(matrix: sparse.csr_array, data: Array) -> sparse.csr_array:
-    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)

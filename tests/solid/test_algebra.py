@@ -35,15 +35,13 @@ def test_integrals_hold_the_heat_of_a_narrow_spike(knots):
     assert value == pytest.approx(np.interp(temperatures, knots, values), rel=1e-6)
 
 
-@pytest.mark.parametrize("layout", ["csr", "csc"])
-def test_a_product_on_several_threads(monkeypatch, layout):
+def test_a_product_on_several_threads(monkeypatch):
     monkeypatch.setattr(matrices, "_ENTRIES_A_THREAD", 50)
     monkeypatch.setattr(matrices, "_MOST_THREADS", 3)
     random = np.random.default_rng(2)
     dense = random.normal(size=(31, 47)) * (random.random((31, 47)) < 0.3)
     vector = random.normal(size=47)
-    matrix = sparse.csr_array(dense).asformat(layout)
-    assert matrices.product(matrix, vector) == pytest.approx(dense @ vector)
+    assert matrices.product(sparse.csr_array(dense), vector) == pytest.approx(dense @ vector)
 
 
 def inverse_of(matrix):
