@@ -23,6 +23,7 @@ from coupled.solid.material import Material
 
 # The mesh resolves this much heating, or the burn if shorter; so longer burns share one mesh.
 _EARLY_HEATING = 1.0
+_TAIL_OFF = 0.05  # of a firing curve's length, which may be left out without a word
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +96,13 @@ def build_model(case: Case, earlier: Model | None = None) -> Model:
                 load.meet(loads)
         centreline = body.centreline or next(filter(None, (x.centreline for x in loads)), None)
         probes = place_probes(tables.probe, body, centreline)
-    engine_notices = tables.engine.notices if tables.engine else ()
-    notices = (*engine_notices, *body.notices, *probes.notices, *_unjudged(tables.material))
+    notices = (
+        *(tables.engine.notices if tables.engine else ()),
+        *body.notices,
+        *probes.notices,
+        *_unjudged(tables.material),
+        *_left_out_of_time(case, loads),
+    )
     return Model(case, body, owners, tuple(loads), centreline, probes, notices, solid)
 
 
@@ -186,3 +192,19 @@ def _unjudged(materials: Sequence[Material]) -> Iterator[Notice]:
                 f'"{material.name}" has no max_temperature or melting_point, so the verdict says '
                 "nothing about it, however hot it gets. Give it both.",
             )
+
+
+def _left_out_of_time(case: Case, loads: Sequence[Load]) -> Iterator[Notice]:
+    throttle = case.tables.engine.throttle if case.tables.engine else None
+    if case.steady and any(list(load.corners()) for load in loads):
+        yield Notice(
+            "steady-table",
+            "A steady case takes a firing curve at its fullest, and any other table of time at its "
+            "last row. If that row is after shutdown, give the value while it burns instead.",
+        )
+    if throttle and case.burn < (1 - _TAIL_OFF) * throttle.knots[-1] and not throttle.values[-1]:
+        yield Notice(
+            "firing-cut",
+            f"The engine's curve runs to {throttle.knots[-1]:.4g} s, but [time] ends the burn at "
+            f"{case.burn:.4g} s. To judge the whole firing, leave time.burn out.",
+        )

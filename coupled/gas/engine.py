@@ -64,6 +64,12 @@ class Engine:
         excess = self.exit.pressure - ambient_pressure
         return self.mass_flow * self.exit.velocity + excess * self.exit_area
 
+    def share_at(self, time: float) -> float:
+        """Of the chamber pressure. An endless burn, whose time is infinite, is at its fullest."""
+        if self.throttle is None:
+            return 1.0
+        return float(self.throttle.values.max() if time == math.inf else self.throttle(time))
+
     def throttled(self, share: float) -> "Engine":
         """The same gas at a share of the chamber pressure."""
         exit_state = replace(self.exit, pressure=self.exit.pressure * share)

@@ -13,7 +13,7 @@ from coupled.gas import compressible
 from coupled.gas.boundary_layer import bartz
 from coupled.gas.engine import SEPARATION, Engine
 from coupled.gas.properties import Gas
-from coupled.loads.base import STEADY, Description, Exchange, Load, Setting
+from coupled.loads.base import Description, Exchange, Load, Setting
 from coupled.schema.curves import Curve
 from coupled.schema.quantities import LENGTH
 
@@ -87,10 +87,7 @@ class Nozzle(Load):
         }
 
     def _throttle(self, time: float) -> float:
-        if not self.setting.burning(time):
-            return 0.0
-        throttle = self.engine.throttle
-        return float(throttle(time)) if throttle and time != STEADY else 1.0
+        return self.engine.share_at(time) if self.setting.burning(time) else 0.0
 
     @cached_property
     def _network(self) -> dict[str, Array]:

@@ -12,7 +12,7 @@ import numpy as np
 from coupled.arrays import Array
 from coupled.errors import InputError, Notice
 from coupled.geometry.source import JetAxis
-from coupled.loads.base import Description, Exchange, Load, Setting
+from coupled.loads.base import STEADY, Description, Exchange, Load, Setting
 from coupled.loads.plume.centreline import traced_centreline
 from coupled.loads.plume.checks import plume_notices
 from coupled.loads.plume.heating import Heating, Options
@@ -42,12 +42,9 @@ class Plume(Load):
         super().__init__(setting)
         self.engine, self.aim = setting.required_engine(), aim
         self.options, self.multiplier = options, multiplier
-        self.throttle = self.engine.throttle or Curve.constant(1)
-        self._full = float(self.throttle.values.max())
-        if (
-            self.engine.chamber_pressure * self._full
-            < _LEAST_PRESSURE_RATIO * setting.ambient.pressure
-        ):
+        self._full = self.engine.share_at(STEADY)
+        pressure = self.engine.chamber_pressure * self._full
+        if pressure < _LEAST_PRESSURE_RATIO * setting.ambient.pressure:
             raise InputError("has no jet: the chamber is not above ambient pressure. Check both.")
         if self.surface.revolved:
             raise InputError('needs a 3-D wall. Use shape = "cone", or a mesh file.')
@@ -80,7 +77,7 @@ class Plume(Load):
             self._shared = (Notice("jets-overlap", message),)
 
     def corners(self) -> Iterable[float]:
-        curves = (self.throttle, self.aim.retreat, self.multiplier)
+        curves = filter(None, (self.engine.throttle, self.aim.retreat, self.multiplier))
         return [corner for curve in curves for corner in curve.corners()]
 
     def exchange(self, time: float, wall: Array) -> Exchange:
@@ -99,7 +96,7 @@ class Plume(Load):
             pressure += weight * self._heating(rung).flow.gauge_pressure
             shear += weight * self._owned * self._heating(rung).layer(wall).shear
         notices = self._shared
-        if blend and self.throttle(time) >= _LEAST_JUDGED_THROTTLE * self._full:
+        if blend and self.engine.share_at(time) >= _LEAST_JUDGED_THROTTLE * self._full:
             notices += self._judged(max(blend, key=lambda rung: blend[rung]))
         force = float(np.linalg.norm(pressure @ self._skin.vector_areas))
         fields = {"pressure": self.setting.ambient.pressure + pressure, "shear": shear}
@@ -117,7 +114,9 @@ class Plume(Load):
         stretch = max(1 + self.aim.retreat(time) / self._reach, 0.01)
         return {
             (throttle, distance): first * second
-            for throttle, first in self._throttle_rungs(self.throttle(time) / self._full).items()
+            for throttle, first in self._throttle_rungs(
+                self.engine.share_at(time) / self._full
+            ).items()
             for distance, second in _distance_rungs(stretch).items()
         }
 
