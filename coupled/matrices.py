@@ -43,9 +43,14 @@ def factorised(matrix: sparse.sparray) -> Callable[[Array], Array]:
 
 def picking(places: Array, size: int) -> sparse.csr_array:
     """The matrix that takes the values at those places from a vector of that size."""
-    count = len(places)
-    starts = np.arange(count + 1, dtype=np.int32)
-    return sparse.csr_array((np.ones(count), places.astype(np.int32), starts), shape=(count, size))
+    return membership(places[:, None], size)
+
+
+def membership(cells: Array, size: int) -> sparse.csr_array:
+    """By (cell, node): one where the cell has that node."""
+    nodes = cells.astype(np.int32).ravel()
+    starts = np.arange(0, cells.size + 1, cells.shape[1], dtype=np.int32)
+    return sparse.csr_array((np.ones(cells.size), nodes, starts), shape=(len(cells), size))
 
 
 def refilled(matrix: sparse.csr_array, data: Array) -> sparse.csr_array:

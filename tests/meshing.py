@@ -10,6 +10,7 @@ import pytest
 from coupled.formats.meshes.raw import RawMesh
 from coupled.formats.meshes.writing import WRITERS, NamedMesh
 from coupled.geometry.cells import KINDS
+from coupled.geometry.cleaning import cleaned
 from coupled.geometry.imported import Imported
 from coupled.geometry.source import Heating
 from coupled.schema.section import Origin, validate
@@ -110,3 +111,9 @@ def drawing(path):
         gmsh.write(str(path))
     finally:
         gmsh.finalize()
+
+
+def body_from(mesh, scale):
+    """With the mesh's own names, and no others."""
+    clean = cleaned(mesh, scale)
+    return clean.body(clean.surfaces, clean.notices)

@@ -9,6 +9,7 @@ from scipy import sparse
 from coupled.arrays import Array
 from coupled.case.case import Probe
 from coupled.errors import InputError, Notice, within
+from coupled.formats.spoken import millimetres
 from coupled.geometry.body import Body, Centreline
 from coupled.geometry.locate import locate
 from coupled.schema.quantities import LENGTH
@@ -35,11 +36,12 @@ def place_probes(probes: Sequence[Probe], body: Body, centreline: Centreline | N
         # A depth is typed against a known thickness, so there is no facet error to forgive.
         if np.isinf(gap) or (probe.depth and gap > _NOTABLE_GAP):
             low, high = body.points.min(axis=0), body.points.max(axis=0)
+            where = millimetres(points[index], 2)
             mend = "Make it no deeper than the wall is thick."
             if probe.point:
-                mend = f"The solid spans {_millimetres(low)} to {_millimetres(high)}; move it."
+                mend = f"The solid spans {millimetres(low, 2)} to {millimetres(high, 2)}; move it."
             raise InputError(
-                f'puts "{probe.name}" at {_millimetres(points[index])}, outside the solid. {mend}',
+                f'puts "{probe.name}" at {where}, outside the solid. {mend}',
                 f"probe.{index}.{'point' if probe.point else 'depth'}",
             )
         if gap > _NOTABLE_GAP:
@@ -60,7 +62,3 @@ def _beneath(centreline: Centreline | None, probe: Probe) -> Array:
             "along",
         )
     return centreline.point(probe.along, probe.depth or 0.0)
-
-
-def _millimetres(point: Array) -> str:
-    return f"({', '.join(f'{value:g}' for value in (point * 1e3).round(2) + 0.0)}) mm"

@@ -42,8 +42,13 @@ def load_case(case: CaseSource, overrides: Mapping[str, Any] | None = None) -> C
         path = case_file(Path(case))
         document = _parse(path)
     with within(file=path.name):
-        document = overridden(document, overrides or {})
-        origin = Origin(path.parent)
+        return case_of(path, overridden(document, overrides or {}))
+
+
+def case_of(path: Path, document: dict[str, Any]) -> Case:
+    """The case that `document` gives, as if the file at `path` held it."""
+    origin = Origin(path.parent)
+    with within(file=path.name):
         return Case(path, document, origin.files, validate(Tables, document, origin))
 
 

@@ -7,7 +7,6 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from coupled.formats.units import ZERO_CELSIUS
 from coupled.results.sheets import json_text
 
 
@@ -46,14 +45,6 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     with Progress(console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=1.0)
         yield lambda share: bar.update(task, completed=share)
-
-
-def celsius(kelvin: float) -> str:
-    return f"{kelvin - ZERO_CELSIUS:.0f} °C"
-
-
-def millimetres(point: Iterable[float]) -> str:
-    return f"({', '.join(f'{round(value * 1e3, 1) + 0.0:g}' for value in point)}) mm"
 
 
 def _console() -> Console:

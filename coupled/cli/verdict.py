@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from coupled.cli.display import celsius, millimetres, print_table, print_warnings, say
+from coupled.cli.display import print_table, print_warnings, say
+from coupled.formats.spoken import celsius, millimetres
 from coupled.results.verdict import is_judged, verdict_sentence
 
 

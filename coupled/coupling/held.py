@@ -12,6 +12,7 @@ from coupled.case.model import Model
 from coupled.errors import InputError, within
 from coupled.geometry.surface import Surface
 from coupled.geometry.topology import outer_facets
+from coupled.matrices import membership
 
 _NEWTON_STEPS = 30
 
@@ -120,12 +121,6 @@ def _per_area(surface: Surface) -> sparse.csr_array:
     own, so there it is the mean over the facets round each point."""
     pooled = sparse.eye_array(len(surface), format="csr")
     if not all(block.kind.is_linear for block in surface.facets):
-        members = sparse.vstack([_members(block.nodes, len(surface)) for block in surface.facets])
+        members = sparse.vstack([membership(block.nodes, len(surface)) for block in surface.facets])
         pooled = members.T @ members @ sparse.diags_array(1 / members.sum(axis=0))
     return sparse.csr_array(sparse.diags_array(1 / (pooled @ surface.areas)) @ pooled)
-
-
-def _members(nodes: Array, size: int) -> sparse.csr_array:
-    """By (facet, point): one where the point is on the facet."""
-    starts = np.arange(0, nodes.size + 1, nodes.shape[1])
-    return sparse.csr_array((np.ones(nodes.size), nodes.ravel(), starts), (len(nodes), size))

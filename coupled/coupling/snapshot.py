@@ -9,6 +9,7 @@ from coupled.arrays import Array
 from coupled.case.model import Model
 from coupled.errors import Notice
 from coupled.geometry.triangles import sampler
+from coupled.matrices import picking
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,4 @@ def centreline_weights(model: Model) -> sparse.csr_array | None:
     else:
         surface = next(load.surface for load in model.loads if load.centreline)
     weights, _ = sampler(surface, model.centreline.points)
-    return sparse.csr_array(
-        (weights.data, surface.nodes[weights.indices], weights.indptr),
-        shape=(weights.shape[0], len(model.body.points)),
-    )
+    return weights @ picking(surface.nodes, len(model.body.points))

@@ -95,10 +95,6 @@ def prandtl_meyer_angle(mach: Values, gamma: Values) -> Values:
     return stretch * np.arctan(cotangent / stretch) - np.arctan(cotangent)
 
 
-def mach_from_prandtl_meyer(angle: Values, gamma: Values) -> Values:
-    return np.exp(_bisect(lambda log: prandtl_meyer_angle(np.exp(log), gamma) - angle, 0.0, 6.0))
-
-
 def _bisect(excess: Callable[[Values], Values], below: Values, above: Values) -> Values:
     """Where `excess` turns positive between the two ends, for whole arrays at once."""
     for _ in range(48):

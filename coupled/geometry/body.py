@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coupled.arrays import Array, Values
+from coupled.arrays import Array, Values, dot, unit
 from coupled.errors import Notice, choose
 from coupled.geometry.cells import Block
 from coupled.geometry.surface import Surface
@@ -23,6 +23,15 @@ class Centreline:
     def point(self, along: Values, depth: float = 0.0) -> Array:
         line = self.points - depth * self.normals
         return np.stack([np.interp(along, self.along, axis) for axis in line.T], axis=-1)
+
+    def feet(self, points: Array) -> Array:
+        """How far along it each point lies."""
+        from scipy.spatial import KDTree  # slow to import
+
+        nearest, normals = KDTree(self.points).query(points)[1], unit(self.normals)
+        tangents = np.gradient(self.points, self.along, axis=0)
+        tangents = unit(tangents - dot(tangents, normals)[:, None] * normals)
+        return self.along[nearest] + dot(points - self.points[nearest], tangents[nearest])
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,7 +80,7 @@ class Channel(Wall):
         path = self.bare_path()
         if not self.webs:
             return path
-        depth = self.wall_thickness + sum(layer.thickness for layer in self.layers)
+        depth = self.whole_thickness
         on_bend = np.array([path.bend_start < web.along < path.bend_end for web in self.webs])
         faces = web_faces(self.webs, 1 + on_bend * depth / path.bend_radius)
         require_room(faces, path.start, path.end)

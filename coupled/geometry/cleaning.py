@@ -9,10 +9,11 @@ import numpy as np
 from coupled.arrays import Array
 from coupled.errors import InputError, Notice
 from coupled.formats.meshes.raw import RawMesh
+from coupled.formats.spoken import millimetres
 from coupled.geometry.body import Body
 from coupled.geometry.cells import KINDS, Block
 from coupled.geometry.faces import Faces, fingerprints
-from coupled.geometry.hull import Hull, place
+from coupled.geometry.hull import Hull
 from coupled.geometry.integration import chunks, jacobian
 from coupled.geometry.source import require_memory
 
@@ -89,7 +90,7 @@ def _right_handed(points: Array, block: Block) -> Block:
     flipped = most < -_FLAT
     broken = ~flipped & ~(least > _FLAT)
     if broken.any():
-        where = place(points[block.nodes[broken.argmax(), 0]])
+        where = millimetres(points[block.nodes[broken.argmax(), 0]])
         raise InputError(
             f"has {broken.sum()} flat or tangled cells, one at {where}. Mesh it again."
         )

@@ -7,8 +7,9 @@ import numpy as np
 
 from coupled.arrays import Array, dot
 from coupled.errors import Notice
+from coupled.formats.spoken import millimetres
 from coupled.geometry.cleaning import CleanMesh
-from coupled.geometry.hull import Hull, place
+from coupled.geometry.hull import Hull
 from coupled.geometry.naming import spelt
 from coupled.geometry.source import Heating
 
@@ -34,11 +35,12 @@ def loose_pieces(mesh: CleanMesh, mend: str) -> Iterator[Notice]:
     smallest = np.bincount(pieces).argmin()
     outside = pieces[mesh.faces.cells(mesh.faces.outer)] == smallest
     names = [name for name, cells in mesh.regions.items() if (pieces[cells] == smallest).all()]
+    centre = millimetres(mesh.hull.centres[outside].mean(axis=0))
     called = f" ({', '.join(names[:3])})" if names else ""
     yield Notice(
         "bodies-apart",
         f"The solid is in {pieces.max() + 1} pieces that share no face, so no heat passes between "
-        f"them. One{called} is round {place(mesh.hull.centres[outside].mean(axis=0))}. {mend}",
+        f"them. One{called} is round {centre}. {mend}",
     )
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from coupled.arrays import Array, length, unit
+from coupled.formats.spoken import millimetres
 
 
 class Hull:
@@ -35,8 +36,4 @@ class Hull:
 
     @property
     def span(self) -> str:
-        return f"{place(self.low)} to {place(self.high)}"
-
-
-def place(point: Array) -> str:
-    return f"({', '.join(f'{round(1e3 * float(x), 4) + 0.0:.5g}' for x in point)}) mm"
+        return f"{millimetres(self.low, 3)} to {millimetres(self.high, 3)}"

@@ -10,7 +10,6 @@ from pydantic import PlainValidator
 
 from coupled.errors import InputError, Notice, within
 from coupled.formats.meshes import STEP_SUFFIXES, read_mesh
-from coupled.formats.meshes.raw import RawMesh
 from coupled.formats.meshes.step import StepFile
 from coupled.formats.units import conversion
 from coupled.geometry.body import Body
@@ -98,9 +97,3 @@ class Imported(Geometry):
             if stated and self.unit and not math.isclose(_metres(stated), self.unit):
                 message = f'{self.file.name} gives its unit as "{stated}", unlike geometry.unit.'
                 yield Notice("unit-doubtful", f"{message} {outcome}")
-
-
-def body_from(mesh: RawMesh, scale: float) -> Body:
-    """With the file's own names, and no others."""
-    clean = cleaned(mesh, scale)
-    return clean.body(clean.surfaces, clean.notices)

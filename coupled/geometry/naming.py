@@ -7,8 +7,8 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.errors import InputError, Notice, choose, within
+from coupled.formats.spoken import millimetres
 from coupled.geometry.cleaning import CleanMesh
-from coupled.geometry.hull import place
 from coupled.geometry.picking import Pick
 from coupled.geometry.source import Heating
 from coupled.geometry.wetted import wetted_by
@@ -68,7 +68,7 @@ def _wetted(mesh: CleanMesh, heating: Heating) -> tuple[Array, list[Notice]]:
         if not found.faces.any():
             way = ", ".join(f"{x + 0.0:.3g}" for x in jet.direction)
             raise InputError(
-                f"is missed by the jet, which leaves {place(np.array(jet.start))} along [{way}]. "
+                f"is missed by the jet, which leaves {millimetres(jet.start)} along [{way}]. "
                 f"The solid spans {mesh.hull.span}. Check the unit, and give the plume's nozzle "
                 "and direction in the file's own frame."
             )

@@ -74,7 +74,7 @@ class Peak(Wall):
     outlet_length: Distance = 0.0
 
     def path(self) -> PeakPath:
-        thickness = self.wall_thickness + sum(layer.thickness for layer in self.layers)
+        thickness = self.whole_thickness
         tip_radius = self.tip_radius or _USUAL_TIP * thickness
         if tip_radius < 1.05 * thickness:
             raise InputError(

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from coupled.arrays import Array, length, unit
+from coupled.arrays import Array, unit
 from coupled.errors import InputError
 from coupled.geometry.hull import Hull
 from coupled.schema.quantities import ANGLE, Direction, Point
@@ -44,11 +44,11 @@ class Pick(Section):
             low, high = np.sort(self.box, axis=0)
             chosen &= ((hull.centres >= low - slack) & (hull.centres <= high + slack)).all(axis=1)
         if self.plane:
-            across = _direction(self.plane.normal, "plane.normal")
+            across = unit(np.array(self.plane.normal))
             chosen &= (abs((hull.corners - self.plane.point) @ across) <= slack).all(axis=1)
             chosen &= abs(hull.normals @ across) >= _PARALLEL
         if self.normal:
-            facing = hull.normals @ _direction(self.normal, "normal")
+            facing = hull.normals @ unit(np.array(self.normal))
             chosen &= facing >= math.cos(self.within) - 1e-9
         return chosen
 
@@ -61,9 +61,3 @@ class Pick(Section):
                 "within": self.within + math.radians(20),
             }
         )
-
-
-def _direction(vector: tuple[float, ...], key: str) -> Array:
-    if length(np.array(vector)) == 0:
-        raise InputError("has no length. Give a direction, such as [0, 0, 1].", key)
-    return unit(np.array(vector))

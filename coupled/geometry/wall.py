@@ -11,6 +11,7 @@ from pydantic import model_validator
 
 from coupled.arrays import Array, Values, dot, unit
 from coupled.errors import InputError
+from coupled.formats.spoken import millimetres
 from coupled.geometry.body import Body, Centreline, Layers
 from coupled.geometry.cells import KINDS, Block
 from coupled.geometry.grading import through_wall
@@ -62,6 +63,10 @@ class Wall(Geometry):
                 )
             taken.append(name)
         return self
+
+    @property
+    def whole_thickness(self) -> float:
+        return self.wall_thickness + sum(layer.thickness for layer in self.layers)
 
     @abstractmethod
     def sheet(self, heating: Heating, refine: float) -> Sheet: ...
@@ -153,10 +158,10 @@ def _require_unfolded(sheet: Sheet, thickness: Array) -> None:
         room = np.minimum(room, back[first, 1] + 1e-12)  # it must not cross the axis either
     if room.min() < 0:
         point = first[room.argmin()]
-        place = ", ".join(f"{1e3 * x + 0.0:.4g}" for x in sheet.points[point].round(6))
+        place = millimetres(sheet.points[point])
         raise InputError(
             f"makes a wall of {LENGTH.show(thickness[point])} with its layers, which is more "
-            f"than its radius of curvature at ({place}) mm, so it would fold. Make it thinner, or "
+            f"than its radius of curvature at {place}, so it would fold. Make it thinner, or "
             "the curve wider.",
             "wall_thickness",
         )

@@ -9,7 +9,7 @@ import numpy as np
 from coupled.arrays import Array
 from coupled.case.model import Model, build_model
 from coupled.case.reading import CaseSource, load_case
-from coupled.coupling.march import landing_times
+from coupled.coupling.schedule import landing_times
 from coupled.coupling.snapshot import Snapshot, centreline_weights, snapshot
 from coupled.loads.base import STEADY
 from coupled.results.folder import replacing

@@ -6,6 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from coupled.formats.spoken import celsius
 from coupled.results import report_charts as charts
 from coupled.results import report_text as text
 from coupled.results.result import Result
@@ -33,7 +34,7 @@ def report_page(result: Result, changed: Sequence[str] = ()) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["celsius"] = text.celsius
+    pages.filters["celsius"] = celsius
     return pages.get_template("report.html").render(
         summary=summary,
         verdict=verdict_sentence(summary),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from coupled.formats.units import ZERO_CELSIUS
+from coupled.formats.spoken import celsius
 
 Rows = list[tuple[str, ...]]
 
@@ -41,10 +41,6 @@ _BY_KIND = {
     "ambient": "The air round the wall is still, and the surroundings stay at ambient temperature.",
 }
 _LONGEST_LIST = 6
-
-
-def celsius(kelvin: float | None) -> str:
-    return "none" if kelvin is None else f"{kelvin - ZERO_CELSIUS:.0f} °C"
 
 
 def material_rows(summary: dict[str, Any], initial: float) -> list[dict[str, Any]]:

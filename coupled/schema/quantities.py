@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from pydantic import PlainValidator
+from pydantic import AfterValidator, PlainValidator
 
 from coupled.errors import InputError
 from coupled.formats.units import conversion, split_quantity
@@ -120,5 +120,12 @@ def _triple(measure: Measure, example: str) -> PlainValidator:
     return PlainValidator(read)
 
 
-Point = Annotated[tuple[float, float, float], _triple(LENGTH, '["0 mm", "0 mm", "150 mm"]')]
-Direction = Annotated[tuple[float, float, float], _triple(NUMBER, "[0, 0, -1]")]
+def _with_length(vector: tuple[float, ...]) -> tuple[float, ...]:
+    if math.hypot(*vector) < 1e-100:
+        raise InputError("has no length. Give a direction, such as [0, 0, -1].")
+    return vector
+
+
+Triple = tuple[float, float, float]
+Point = Annotated[Triple, _triple(LENGTH, '["0 mm", "0 mm", "150 mm"]')]
+Direction = Annotated[Triple, _triple(NUMBER, "[0, 0, -1]"), AfterValidator(_with_length)]

@@ -182,8 +182,6 @@ def _consistent(material: Material) -> Material:
         raise InputError("needs ablation_temperature too.", "heat_of_ablation")
     if material.through_direction and not material.in_plane_conductivity:
         raise InputError("needs in_plane_conductivity too.", "through_direction")
-    if material.through_direction and not any(material.through_direction):
-        raise InputError("has no length. Give the normal to the plies.", "through_direction")
     missing = [key for key in _ELASTIC_KEYS if getattr(material, key) is None]
     if 0 < len(missing) < len(_ELASTIC_KEYS):
         raise InputError(f"needs {' and '.join(missing)} too, for the estimate of thermal stress.")

@@ -6,17 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from coupled.case.case import Case, Tables
-from coupled.errors import within
-from coupled.schema.section import Origin, validate
+from coupled.case.case import Case
+from coupled.case.reading import case_of
 from coupled.version import __version__
-
-
-def case_of(path: Path, document: dict[str, Any]) -> Case:
-    """The case that `document` gives, as if the file at `path` held it."""
-    origin = Origin(path.parent)
-    with within(file=path.name):
-        return Case(path, document, origin.files, validate(Tables, document, origin))
 
 
 @dataclass(frozen=True, eq=False)

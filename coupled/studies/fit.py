@@ -6,14 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from coupled.case.model import Model, build_model
-from coupled.case.reading import CaseSource, load_case
+from coupled.case.reading import CaseSource, case_of, load_case
 from coupled.errors import InputError, NotConverged
 from coupled.results.folder import replacing
 from coupled.results.sheets import write_csv
 from coupled.results.summary import warnings
 from coupled.studies.coefficient_file import COEFFICIENTS_NAME, identity
 from coupled.studies.coefficients import Coefficients, poor_fit
-from coupled.studies.documents import case_of
 from coupled.studies.fit_study import Run, Study
 from coupled.studies.flame_form import FLAME_HEADER
 from coupled.studies.heating import timed

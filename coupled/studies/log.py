@@ -11,7 +11,7 @@ from scipy.ndimage import median_filter
 from coupled.arrays import Array
 from coupled.errors import InputError, Notice
 from coupled.formats.tables import Column, Table, read_table
-from coupled.formats.units import conversion
+from coupled.formats.units import converts
 
 _FEWEST_ROWS = 12
 _LEAST_NOISE = 0.02  # K
@@ -91,7 +91,7 @@ def _column_for(table: Table, probe: str, probes: Sequence[str]) -> Column | Non
         [
             c
             for c in table.columns
-            if word.search(c.name) and _folded(c.name) not in others and _converts(c.unit, "K")
+            if word.search(c.name) and _folded(c.name) not in others and converts(c.unit, "K")
         ],
     ):
         if len(found) > 1:
@@ -108,7 +108,7 @@ def _times(table: Table, unit: str) -> Array:
         return name in _TIME_NAMES or any(word in name for word in _TIME_WORDS)
 
     columns = [column for column in table.columns if np.isfinite(column.values).any()]
-    timed = [column for column in columns if _converts(column.unit, "s")]
+    timed = [column for column in columns if converts(column.unit, "s")]
     candidates = [*filter(named, timed), *timed, *filter(named, columns)]
     if not candidates:
         raise InputError(
@@ -190,14 +190,6 @@ def _noise(readings: Array) -> float:
     gaps = np.diff(np.unique(readings))
     resolution = gaps.min() if len(gaps) >= _FEWEST_ROWS else 0.0
     return float(max(scatter, resolution / np.sqrt(12), _LEAST_NOISE))
-
-
-def _converts(unit: str, si_unit: str) -> bool:
-    try:
-        conversion(unit, si_unit)
-    except InputError:
-        return False
-    return True
 
 
 def _folded(name: str) -> str:

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 
-from coupled.arrays import Array, dot, length, unit
+from coupled.arrays import Array, length, unit
 from coupled.case.model import Model
 from coupled.errors import InputError
 from coupled.geometry.body import Centreline
 from coupled.geometry.surface import Surface
 from coupled.geometry.triangles import sampler
 from coupled.loads.base import Exchange, Load
+from coupled.matrices import picking
 from coupled.solid.material import Material
 from coupled.studies.heating import heating_boundaries
 
@@ -41,8 +41,7 @@ def find_stations(model: Model) -> Stations:
     places = reading @ surface.points
     first = (length(places[:, None] - places) < _SAME_PLACE).argmax(axis=1)
     leaders, of_probe = np.unique(first, return_inverse=True)
-    entries = (reading.data, surface.nodes[reading.indices], reading.indptr)
-    weights = sparse.csr_array(entries, shape=model.probes.weights.shape)
+    weights = reading @ picking(surface.nodes, len(model.body.points))
     shapes = _shapes(surface, places[leaders], model.centreline)
     return Stations(surface, reading, weights, of_probe, shapes)
 
@@ -52,24 +51,15 @@ def _shapes(surface: Surface, places: Array, centreline: Centreline | None) -> A
     if len(places) == 1:
         return np.ones((1, len(surface)))
     way = unit(places[length(places - places[0]).argmax()] - places[0])
-    ends = places[0] + np.array([[0.0], [1.0]]) * way
-    straight = Centreline(np.array([0.0, 1.0]), ends, np.zeros((2, 3)))
+    reach = 2 * length(surface.points - places[0]).max() * np.array([-1.0, 1.0])
+    straight = Centreline(reach, places[0] + np.outer(reach, way), np.zeros((2, 3)))
     for line in filter(None, (centreline, straight)):
-        own, aside = _projected(line, places)
-        if aside.max() < _SAME_PLACE:
-            along, order = _projected(line, surface.points)[0], own.argsort()
+        own = line.feet(places)
+        if length(places - line.point(own)).max() < _SAME_PLACE:
+            along, order = line.feet(surface.points), own.argsort()
             return np.array([np.interp(along, own[order], row[order]) for row in np.eye(len(own))])
     closeness = np.maximum(length(surface.points - places[:, None]), 1e-9) ** -3.0
     return closeness / closeness.sum(axis=0)
-
-
-def _projected(line: Centreline, points: Array) -> tuple[Array, Array]:
-    """How far along the line each point is, and how far from it."""
-    nearest = KDTree(line.points).query(points)[1]
-    tangents = unit(np.gradient(line.points, line.along, axis=0))[nearest]
-    offsets = points - line.points[nearest]
-    ahead = dot(offsets, tangents)
-    return line.along[nearest] + ahead, length(offsets - ahead[:, None] * tangents)
 
 
 class _Applied(Load):

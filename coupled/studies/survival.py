@@ -41,7 +41,7 @@ class Trials:
     """Runs that share a mesh where they can."""
 
     def __init__(self, earlier: Model | None = None) -> None:
-        self.model, self.count = earlier, 0
+        self.model = earlier
 
     def firing(self, case: Case, burn: float) -> Trial:
         """A burn, and as much of the soak as can matter."""
@@ -61,7 +61,7 @@ class Trials:
         return _judged(simulate(self._built(case)), settled=True)
 
     def _built(self, case: Case) -> Model:
-        self.model, self.count = build_model(case, self.model), self.count + 1
+        self.model = build_model(case, self.model)
         return self.model
 
     def _follow(self, case: Case, quiet: float) -> Trial:
@@ -70,8 +70,8 @@ class Trials:
         history, march = History(model), March(model)
         march.position = replace(march.position, duration=min(march.position.duration, _FIRST_STEP))
         quiet = max([quiet, *(time for load in model.loads for time in load.corners())])
-        start, limits = case.initial_temperature, [each.limit for each in case.tables.material]
-        near = start + (model.conduction.lowest(limits) - start) * (1 - _STEP_ERROR)
+        start = case.initial_temperature
+        near = start + (model.limits - start) * (1 - _STEP_ERROR)
         before, near_time, hottest = 0.0, None, math.inf
         for window in march:
             history.add(window)
@@ -174,8 +174,7 @@ def _bounded(model: Model, hottest: float, time: float) -> bool:
 
 def _still(history: History, window: Window) -> bool:
     model = history.model
-    ceilings = model.conduction.lowest([each.ceiling for each in model.case.tables.material])
-    if (window.temperature >= ceilings - 1).any():  # steady, but wearing away
+    if (window.temperature >= model.ceilings - 1).any():  # steady, but wearing away
         return False
     again = window.end / (window.end - window.start)
     warming = (window.temperature - window.trail.at(window.start)).max() * again

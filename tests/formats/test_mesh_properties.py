@@ -12,10 +12,9 @@ from coupled.errors import InputError
 from coupled.formats.meshes import read_mesh
 from coupled.formats.meshes.raw import SOLIDS
 from coupled.formats.meshes.writing import WRITERS, NamedMesh
-from coupled.geometry.imported import body_from
 from coupled.jobs.check import describe_mesh
 from tests.formats.test_meshes import INSTANCES
-from tests.meshing import box, imported
+from tests.meshing import body_from, box, imported
 
 SEEDS = st.integers(0, 2**32 - 1)
 NAMES = st.from_regex(r"n[a-zé°&<' ,-]{0,8}[a-z]", fullmatch=True)

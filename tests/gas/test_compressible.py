@@ -47,4 +47,3 @@ def test_oblique_shock(gamma):
 def test_prandtl_meyer(gamma):
     angle = np.radians(isentropic.prandtl_meyer_angle(MACH, gamma))
     assert same(ours.prandtl_meyer_angle(MACH, gamma), angle)
-    assert same(ours.mach_from_prandtl_meyer(angle, gamma), MACH)

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from coupled.geometry.cells import KINDS
-from coupled.geometry.imported import body_from
 from coupled.geometry.integration import chunks, mass_matrix
 from coupled.geometry.locate import locate
-from tests.meshing import box
+from tests.meshing import body_from, box
 from tests.support import example, model_of
 
 SOLIDS = [name for name, kind in KINDS.items() if kind.dimension == 3]

@@ -6,12 +6,11 @@ from scipy import sparse
 from scipy.integrate import quad
 
 from coupled import matrices
-from coupled.geometry.imported import body_from
 from coupled.geometry.integration import mass_matrix
 from coupled.solid.assembly import stiffness_matrix
 from coupled.solid.integral import Integrals
 from coupled.solid.sparse_inverse import SparseInverse
-from tests.meshing import box
+from tests.meshing import body_from, box
 
 
 @pytest.mark.parametrize(

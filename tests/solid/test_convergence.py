@@ -10,7 +10,6 @@ import pytest
 import skfem
 from skfem.models import laplace
 
-from coupled.geometry.imported import body_from
 from coupled.geometry.integration import mass_matrix
 from coupled.schema.curves import Curve
 from coupled.solid.assembly import stiffness_matrix
@@ -19,7 +18,7 @@ from coupled.solid.conduction import Conduction
 from coupled.solid.implicit import ImplicitSolver
 from coupled.solid.material import Material
 from coupled.solid.stepping import STAGE_TIMES, transient_step
-from tests.meshing import box
+from tests.meshing import body_from, box
 
 SPAN = np.array([0.0, 2000.0])
 MATERIAL = Material(

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 from coupled.cli.options import CasePath, Json, Settings, read_case
+from coupled.formats.spoken import millimetres
 
 
 def command(
@@ -18,7 +19,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Validate a case, and show what was understood."""
-    from coupled.cli.display import millimetres, print_json, print_table, print_warnings, say
+    from coupled.cli.display import print_json, print_table, print_warnings, say
     from coupled.jobs.check import check
 
     found = check(read_case(case, settings), screenshot=screenshot)
@@ -45,8 +46,6 @@ _UNSHOWN = ("format", "title", "probe", "solver", "output")
 
 
 def _places(found: dict[str, Any]) -> Iterator[tuple[str, ...]]:
-    from coupled.cli.display import millimetres
-
     for name, each in found["mesh"]["surfaces"].items():
         yield "surface", name, f"{each['area']:.4g} m², round {millimetres(each['centre'])}"
     for name, each in found["mesh"]["regions"].items():

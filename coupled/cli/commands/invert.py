@@ -1,12 +1,13 @@
 from typing import Any
 
 from coupled.cli.log_command import log_command
+from coupled.formats.spoken import celsius
 
 
 def _describe(found: dict[str, Any]) -> None:
     import numpy as np
 
-    from coupled.cli.display import celsius, print_table, print_warnings, say
+    from coupled.cli.display import print_table, print_warnings, say
 
     start, end, times = found["ignition"], found["shutdown"], np.array(found["time"])
     stop = "no sudden shutdown" if end is None else f"shutdown at {end:.2f} s"

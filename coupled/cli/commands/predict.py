@@ -4,6 +4,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from coupled.cli.options import CasePath, Json, Settings, read_case, read_value
+from coupled.formats.spoken import celsius
 
 
 def command(
@@ -24,7 +25,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Answer from the fitted coefficients alone."""
-    from coupled.cli.display import celsius, print_json, print_table, print_warnings, say
+    from coupled.cli.display import print_json, print_table, print_warnings, say
     from coupled.studies.coefficient_file import load_coefficients
 
     fitted = load_coefficients(read_case(case, settings) if settings else case, coefficients)

@@ -4,6 +4,7 @@ from cyclopts import Parameter
 
 from coupled.cli import NOT_CONVERGED
 from coupled.cli.options import CasePath, Json, Out, Settings, Workers, read_case
+from coupled.formats.spoken import celsius
 
 _VARY = 'A grid, as time.burn="4 s,8 s"; or a range to sample, as boundary.0.multiplier=0.7..1.3.'
 
@@ -26,7 +27,6 @@ def command(
 ) -> int:
     """Run many cases, for one table and one plot."""
     from coupled.cli.display import (
-        celsius,
         print_json,
         print_table,
         print_warnings,
@@ -71,8 +71,6 @@ def command(
 
 
 def _row(row: dict[str, Any]) -> tuple[str, ...]:
-    from coupled.cli.display import celsius
-
     if row["error"] or not row["converged"]:
         return (*row["typed"].values(), "failed" if row["error"] else "not converged", "", "")
     burn = _burn(row["burn"]) if "burn" in row else ""

@@ -27,7 +27,7 @@ class Spec(Wall):
         height = (self.diameter or math.inf) / 2
         outline = Outline(self.nose_radius, self.half_angle, self.length, height)
         along = checked_outline(outline, "length", "diameter").stations(refine)
-        thickness = self.wall_thickness + sum(layer.thickness for layer in self.layers)
+        thickness = self.whole_thickness
         points, normals = outline.points(along), outline.normals(along)
         through = outline.through(along, thickness)
         if self.axisymmetric:

@@ -29,7 +29,7 @@ class Spec(Wall):
         height = (self.thickness or math.inf) / 2
         outline = Outline(self.leading_edge_radius, self.half_angle, self.chord * cosine, height)
         along = checked_outline(outline, "chord", "thickness").stations(refine)
-        wall = self.wall_thickness + sum(layer.thickness for layer in self.layers)
+        wall = self.whole_thickness
         streamwise = np.array([[1 / cosine, 0, 0], [0, 0, 1]])
         section = both_sides(outline.points(along)) @ streamwise
         through = both_sides(outline.through(along, wall)) @ streamwise

@@ -1,21 +1,21 @@
 """The keys that shape a coolant's passages, and their sizes at each station."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field, PlainValidator
+from pydantic import Field
 
 from coupled.arrays import Array
-from coupled.errors import InputError, within
+from coupled.errors import InputError
 from coupled.loads.coolant.route import Route
-from coupled.schema.curves import Curve
-from coupled.schema.quantities import ANGLE, LENGTH, SIZE, Distance, Measure
-from coupled.schema.section import Section, lower_keys, typed
+from coupled.schema.curves import Curve, varying
+from coupled.schema.quantities import ANGLE, LENGTH, SIZE, Distance
+from coupled.schema.section import Section
 
 _ROUGHEST = 0.1  # of the hydraulic diameter: twice the end of Moody's chart
+_SPIRAL = ANGLE.between(0, math.radians(89.9))
 _FORMS = (
     {"gap"},
     {"channels", "channel_height", "channel_width"},
@@ -24,30 +24,7 @@ _FORMS = (
 )
 
 
-def _profile(measure: Measure) -> PlainValidator:
-    """The annotation for a constant, or a table against `along`."""
-
-    def read(value: Any) -> Curve:
-        if not isinstance(value, Mapping):
-            return Curve.constant(measure.read(value))
-        table = lower_keys(value)
-        counts = {len(rows) if isinstance(rows, list) else 0 for rows in table.values()}
-        if set(table) != {"along", "value"} or len(counts) > 1 or 0 in counts:
-            raise InputError(
-                f"= {typed(value)} is not a table that fits here. Write {{ along = [...], "
-                "value = [...] }, with one value for each place."
-            )
-        with within("along"):
-            knots = np.array([LENGTH.read(knot) for knot in table["along"]])
-            if (np.diff(knots) <= 0).any():
-                raise InputError("has rows out of order. Each must be above the one before.")
-        with within("value"):
-            return Curve("along", knots, np.array([measure.read(row) for row in table["value"]]))
-
-    return PlainValidator(read)
-
-
-SizeProfile = Annotated[Curve, _profile(SIZE)]
+SizeProfile = Annotated[Curve, varying(SIZE, "along")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +49,7 @@ class PassageKeys(Section):
     channel_width: SizeProfile | None = None
     rib_width: SizeProfile | None = None
     channel_diameter: SizeProfile | None = None
-    spiral_angle: Annotated[Curve, _profile(ANGLE.between(0, math.radians(89.9)))] | None = None
+    spiral_angle: Annotated[Curve, varying(_SPIRAL, "along")] | None = None
     passes: Annotated[int, Field(ge=1, le=2, strict=True)] = 1
     roughness: Distance = 0.0
 

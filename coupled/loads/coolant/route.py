@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from coupled.arrays import Array, dot, length, unit
+from coupled.arrays import Array, length
 from coupled.errors import InputError
 from coupled.geometry.body import Centreline
 from coupled.geometry.surface import Surface
@@ -32,21 +31,14 @@ def along_centreline(line: Centreline, surface: Surface) -> Array:
     if surface.revolved:
         # A contour's `along` is its x, on the back as on the wetted face.
         axial = np.array_equal(line.along, line.points[:, 0])
-        return x if axial else _projected(line, surface.points)
-    along = _projected(line, surface.points)
+        return x if axial else line.feet(surface.points)
+    along = line.feet(surface.points)
     # A cone's centreline runs over its tip, and would tear it in two. Its sections are rings.
     corners = along[surface.triangles]
     sizes = length(np.ptp(surface.points[surface.triangles], axis=1))
     if (np.ptp(corners, axis=1) > np.maximum(3 * sizes, np.ptp(along) / 2)).any():
-        return _projected(line, np.c_[np.hypot(x, y), 0 * y, z])
+        return line.feet(np.c_[np.hypot(x, y), 0 * y, z])
     return along
-
-
-def _projected(line: Centreline, points: Array) -> Array:
-    nearest = KDTree(line.points).query(points)[1]
-    tangents, normals = np.gradient(line.points, line.along, axis=0), unit(line.normals)
-    tangents = unit(tangents - dot(tangents, normals)[:, None] * normals)
-    return line.along[nearest] + dot(points - line.points[nearest], tangents[nearest])
 
 
 def cut_route(surface: Surface, along: Array, start: float | None, end: float | None) -> Route:

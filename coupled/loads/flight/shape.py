@@ -1,11 +1,11 @@
 """What the air feels of a surface, whichever way it blows: normals, curvature and rims."""
 
 import numpy as np
-from scipy import sparse
 
 from coupled.arrays import Array, dot, length, unit
 from coupled.geometry.surface import Surface
 from coupled.geometry.topology import face_labels
+from coupled.matrices import membership
 
 
 class Shape:
@@ -57,12 +57,7 @@ class Shape:
         rim = length(self.outward) > 0
         weights = self._weights * np.where(rim[self.cells].any(axis=1), 1e-6, 1)
         rows = np.c_[per_cell.reshape(-1, 9), np.ones(len(weights))] * weights[:, None]
-        corners = self.cells.shape[1]
-        starts = np.arange(0, self.cells.size + 1, corners)
-        touches = sparse.csr_array(
-            (np.ones(self.cells.size), self.cells.ravel(), starts),
-            shape=(len(self.cells), len(self.points)),
-        )
+        touches = membership(self.cells, len(self.points))
         sums = touches.T @ rows
         sums[rim] = (touches.T @ (touches @ sums))[rim]
         tensor = (sums[:, :9] / np.maximum(sums[:, 9:], 1e-300)).reshape(-1, 3, 3)

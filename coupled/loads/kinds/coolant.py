@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from coupled.arrays import Array, length, unit
+from coupled.arrays import Array, unit
 from coupled.errors import InputError
 from coupled.loads.base import Boundary, Load, Setting
 from coupled.loads.coolant.circuit import Circuit
@@ -45,8 +45,6 @@ class Spec(PassageKeys, Boundary):
         if self.direction and self.flow:
             raise InputError("has both flow and direction. Keep one.")
         if self.direction:
-            if length(np.array(self.direction)) == 0:
-                raise InputError("has no length. Give the way that the coolant runs.", "direction")
             return points @ unit(np.array(self.direction))
         if line is None:
             raise InputError(

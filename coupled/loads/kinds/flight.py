@@ -57,8 +57,6 @@ class Spec(Boundary):
 
     def _attitude(self, inclined: bool) -> Attitude:
         direction, up = unit(np.array(self.direction)), np.array(self.up or (0.0, 0.0, 1.0))
-        if length(direction) == 0:
-            raise InputError("has no length. Give the way from nose to tail.", "direction")
         up = unit(up) - unit(up) @ direction * direction
         if inclined and length(up) < 1e-6:
             raise InputError("needs to point across direction, such as [0, 1, 0].", "up")

@@ -4,9 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from coupled.arrays import Array, dot, length, unit
+from coupled.arrays import Array, unit
 from coupled.errors import InputError, Notice
-from coupled.geometry.body import Centreline
 from coupled.loads.base import Boundary, CurveLoad, Description, Exchange, Load, Setting
 from coupled.schema.curves import Curve, varying
 from coupled.schema.quantities import HEAT_FLUX, LENGTH, Direction, Point
@@ -28,10 +27,10 @@ class Spec(Boundary):
 
     def _distances(self, setting: Setting) -> Array:
         points, line = setting.surface.points, setting.body.centreline
-        if self.origin and self.direction and length(np.array(self.direction)) > 0:
+        if self.origin and self.direction:
             return (points - self.origin) @ unit(np.array(self.direction))
         if line and not (self.origin or self.direction):
-            return _along(line, points)
+            return line.feet(points)
         raise InputError(
             "needs origin and direction, to say where the flux table's distance starts and which "
             'way it runs: origin = ["0 mm", "0 mm", "0 mm"] and direction = [1, 0, 0]. Only a '
@@ -81,13 +80,3 @@ class FluxAlongWall(Load):
             )
             notices.append(Notice("flux-peak-missed", text))
         return Description(tuple(notices))
-
-
-def _along(line: Centreline, points: Array) -> Array:
-    """The distance of each point's foot on the centreline."""
-    from scipy.spatial import KDTree  # slow to import
-
-    nearest = KDTree(line.points).query(points)[1]
-    tangents = unit(np.gradient(line.points, line.along, axis=0))
-    tangents = unit(tangents - dot(tangents, line.normals)[:, None] * line.normals)
-    return line.along[nearest] + dot(points - line.points[nearest], tangents[nearest])

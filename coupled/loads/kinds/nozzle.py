@@ -22,8 +22,6 @@ class Spec(Boundary):
 
     def build(self, setting: Setting) -> Load:
         surface, direction = setting.surface, unit(np.array(self.direction))
-        if not direction.any():
-            raise InputError("has no length. Give the way that the gas runs.", "direction")
         offsets = surface.points - self.origin
         along = offsets @ direction
         outward = offsets - along[:, None] * direction

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainValidator, StrictBool
 
-from coupled.arrays import length, unit
+from coupled.arrays import unit
 from coupled.errors import InputError
 from coupled.geometry.source import JetAxis
 from coupled.loads.base import Boundary, Firing, Load, Setting
@@ -55,8 +55,6 @@ class Spec(Boundary):
         return Plume(setting, self._aim(setting), options, self.multiplier)
 
     def _aim(self, firing: Firing) -> Aim:
-        if length(np.array(self.direction)) == 0:
-            raise InputError("has no length. Give the way that the jet runs.", "direction")
         direction = unit(np.array(self.direction))
         if self.nozzle and self.standoff is None and self.offset is None:
             origin, away = np.array(self.nozzle), self.lift or Curve.constant(0)

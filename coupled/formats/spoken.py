@@ -1,0 +1,13 @@
+"""SI values as a person would say them."""
+
+from collections.abc import Iterable
+
+from coupled.formats.units import ZERO_CELSIUS
+
+
+def celsius(kelvin: float | None) -> str:
+    return "none" if kelvin is None else f"{kelvin - ZERO_CELSIUS:.0f} °C"
+
+
+def millimetres(point: Iterable[float], decimals: int = 1) -> str:
+    return f"({', '.join(f'{round(1e3 * float(x), decimals) + 0.0:g}' for x in point)}) mm"
