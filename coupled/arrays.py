@@ -1,5 +1,6 @@
 """Names for the array types, and the few vector helpers that every layer needs."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,3 +32,15 @@ def length(vectors: Array) -> Array:
 def unit(vectors: Array) -> Array:
     """Vectors scaled to length one; a zero vector stays zero."""
     return vectors / np.maximum(length(vectors), 1e-300)[..., None]
+
+
+def bisect(excess: Callable[[Values], Values], below: Values, above: Values) -> Values:
+    """Where `excess` turns positive between the two ends, for whole arrays at once.
+
+    scipy.optimize would add a tenth to the time of a small run, by its import alone.
+    """
+    for _ in range(48):
+        middle = (below + above) / 2
+        past = excess(middle) > 0
+        below, above = np.where(past, below, middle), np.where(past, middle, above)
+    return (below + above) / 2

@@ -1,15 +1,19 @@
 """Engines for tests, read as a case file's [engine] table is."""
 
 from pathlib import Path
+from typing import Annotated
 
-from coupled.gas.engines import EngineTable
+from pydantic import PlainValidator
+
+from coupled.gas.engine import Engine
+from coupled.gas.engines import read_engine
 from coupled.schema.section import Origin, Section, validate
 
 SAMPLES = Path(__file__).parent / "formats" / "samples"
 
 
 class _Case(Section):
-    engine: EngineTable
+    engine: Annotated[Engine, PlainValidator(read_engine)]
 
 
 def engine_of(folder=SAMPLES, **keys):

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
 
 from coupled.errors import InputError
-from coupled.gas.engines import EngineTable
+from coupled.gas.engine import Engine
 from coupled.geometry.source import Geometry
 from coupled.loads.base import STEADY, Ambient, Boundary, Firing
 from coupled.schema.quantities import (
@@ -61,6 +61,12 @@ class Output(Section):
     field_interval: Duration | None = None
 
 
+def _engine(table: Any, info: ValidationInfo) -> Engine:
+    from coupled.gas.engines import read_engine  # its readers are slow to import
+
+    return read_engine(table, info)
+
+
 def _geometry(table: Any, info: ValidationInfo) -> Geometry:
     keys = lower_keys(table)
     if "file" not in keys:
@@ -88,7 +94,7 @@ class Tables(Section):
     format: Annotated[int, PlainValidator(_format)] = CASE_FORMAT
     title: str = ""
     ambient: Ambient = Field(default_factory=Ambient)  # first, since a firing curve needs it
-    engine: EngineTable | None = None
+    engine: Annotated[Engine, PlainValidator(_engine)] | None = None
     geometry: Annotated[Geometry, PlainValidator(_geometry)]
     material: Annotated[tuple[MaterialTable, ...], Field(min_length=1)]
     boundary: tuple[Annotated[Boundary, PlainValidator(_boundary)], ...]

@@ -1,10 +1,8 @@
 """Steady flow of a perfect gas (NACA Report 1135). Angles are in radians."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from coupled.arrays import Values
+from coupled.arrays import Values, bisect
 
 
 def total_temperature_ratio(mach: Values, gamma: Values) -> Values:
@@ -30,7 +28,7 @@ def area_ratio(mach: Values, gamma: Values) -> Values:
 
 def mach_from_area_ratio(ratio: Values, gamma: Values, supersonic: Values = True) -> Values:
     far_end = np.where(supersonic, np.log(200.0), np.log(1e-9))
-    return np.exp(_bisect(lambda log: area_ratio(np.exp(log), gamma) - ratio, 0.0, far_end))
+    return np.exp(bisect(lambda log: area_ratio(np.exp(log), gamma) - ratio, 0.0, far_end))
 
 
 def characteristic_velocity(temperature: float, gas_constant: float, gamma: float) -> float:
@@ -83,7 +81,7 @@ def largest_deflection(mach: Values, gamma: Values) -> Values:
 def weak_shock_angle(mach: Values, turn: Values, gamma: Values) -> Values:
     """To the oncoming flow. Past the largest deflection it stays at the detachment angle."""
     mach = np.maximum(mach, 1)
-    return _bisect(
+    return bisect(
         lambda angle: deflection(mach, angle, gamma) - turn,
         np.arcsin(1 / mach),
         detachment_shock_angle(mach, gamma),
@@ -93,12 +91,3 @@ def weak_shock_angle(mach: Values, turn: Values, gamma: Values) -> Values:
 def prandtl_meyer_angle(mach: Values, gamma: Values) -> Values:
     stretch, cotangent = np.sqrt((gamma + 1) / (gamma - 1)), np.sqrt(np.maximum(mach**2 - 1, 0))
     return stretch * np.arctan(cotangent / stretch) - np.arctan(cotangent)
-
-
-def _bisect(excess: Callable[[Values], Values], below: Values, above: Values) -> Values:
-    """Where `excess` turns positive between the two ends, for whole arrays at once."""
-    for _ in range(48):
-        middle = (below + above) / 2
-        past = excess(middle) > 0
-        below, above = np.where(past, below, middle), np.where(past, middle, above)
-    return (below + above) / 2

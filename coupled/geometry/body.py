@@ -71,6 +71,7 @@ class Body:
     revolved: bool = False  # flat cells in the x-y plane, standing for their turn about x
     notices: tuple[Notice, ...] = ()
     layers: Layers | None = None  # of the leading columns; any others are its webs'
+    file_order: Array | None = None  # the nodes as a mesh file lists them; results do so too
     _surfaces: dict[str, Surface] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -103,7 +103,7 @@ def _require_room(facets: float) -> None:
             f"gives a mesh of about {nodes:,.0f} nodes, and the limit is {MOST_NODES:,}. Lower it.",
             "refine",
         )
-    require_memory(nodes, "Lower it.", "refine")
+    require_memory(nodes, "Lower it.", "refine", quadratic=True)
 
 
 def _outside(jet: JetAxis) -> str:

@@ -14,7 +14,8 @@ from coupled.geometry.body import Body
 from coupled.schema.quantities import NUMBER
 from coupled.schema.section import Section
 
-_BYTES_PER_NODE = 2500  # peak of a whole run, measured on the built-in shapes and rounded up
+# The peak of a whole run, measured at a million nodes and rounded up.
+_BYTES_PER_NODE, _BYTES_PER_QUADRATIC_NODE = 2500, 4500
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,9 @@ class Geometry(Section):
     def build(self, heating: Heating) -> Body: ...
 
 
-def require_memory(node_count: float, mend: str, key: str) -> None:
+def require_memory(node_count: float, mend: str, key: str, quadratic: bool = False) -> None:
     """Refuse a mesh that would not fit, before it is built."""
-    needed = node_count * _BYTES_PER_NODE
+    needed = node_count * (_BYTES_PER_QUADRATIC_NODE if quadratic else _BYTES_PER_NODE)
     if needed < 5e8:
         return
     import psutil

@@ -50,8 +50,9 @@ class Exchange:
     @staticmethod
     def radiation(emissivity: Values, surroundings: Values, wall: Array) -> "Exchange":
         """A grey wall in large surroundings, as the tangent to εσ(T∞⁴ - T⁴) at this wall."""
-        tangent_zero = wall + (surroundings**4 - wall**4) / (4 * wall**3)
-        return Exchange(4 * emissivity * STEFAN_BOLTZMANN * wall**3, tangent_zero)
+        slope = 4 * wall**2 * wall  # squares are several times faster than other powers
+        tangent_zero = 0.75 * wall + (surroundings**2) ** 2 / slope
+        return Exchange(emissivity * STEFAN_BOLTZMANN * slope, tangent_zero)
 
     def heat_flux(self, wall: Array) -> Array:
         return self.coefficient * (self.recovery_temperature - wall) + self.flux

@@ -25,4 +25,5 @@ class Emissivity:
     def at(self, time: float, wall: Array) -> Array:
         if self._given:
             return self._given.at(time, wall)
-        return np.nan_to_num(self._setting.emissivity(wall), nan=_ASSUMED)
+        own = self._setting.emissivity(wall)
+        return np.where(np.isnan(own), _ASSUMED, own)

@@ -65,7 +65,7 @@ def write_mesh(store: h5py.File, body: Body, owners: Array) -> None:
     mesh = store.create_group("mesh")
     solid = SolidMesh(body)
     mesh["points"] = solid.points(body.points)
-    mesh["material"] = solid.values(owners).astype(np.int32)
+    mesh["material"] = solid.at_cells(owners).astype(np.int32)
     mesh["topology"] = np.concatenate([_typed_cells(block) for block in solid.blocks])
     for index, (name, blocks) in enumerate(solid.facets.items()):
         group = mesh.create_group(f"surfaces/{index}")
@@ -78,7 +78,7 @@ def write_mesh(store: h5py.File, body: Body, owners: Array) -> None:
 def write_fields(store: h5py.File, index: int, body: Body, fields: Mapping[str, Array]) -> None:
     group, solid = store.create_group(f"fields/{index}"), SolidMesh(body)
     for name, values in fields.items():
-        data = solid.values(values.astype(FIELD_TYPE))
+        data = solid.at_nodes(values.astype(FIELD_TYPE))
         if not values.any():  # a dataset that is never written reads as zeros, and takes no room
             group.create_dataset(name, data.shape, FIELD_TYPE)
         elif len(data) < _PACKED_FROM or (name == "temperature" and not body.revolved):

@@ -4,10 +4,12 @@ import json
 import math
 from dataclasses import replace
 
+import h5py
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
+import coupled
 from coupled.errors import InputError
 from coupled.geometry.source import JetAxis
 from tests.meshing import areas, box, drawing, imported, notices, write_gmsh
@@ -172,3 +174,17 @@ def test_check_lists_what_was_found_and_draws_it_only_when_asked(cli, tmp_path, 
     red, _, blue = imread(tmp_path / "a.png")[..., :3].transpose(2, 0, 1)
     wetted = red > blue + 0.3
     assert wetted[:, :800].mean() > 0.1 > wetted[:, 800:].mean()
+
+
+def test_results_list_the_nodes_and_cells_as_the_file_does(tmp_path):
+    mesh = box("tetra", [0, 0.01], [0, 0.02], np.linspace(0, 0.1, 6))
+    ends = [
+        boundary("temperature", f"z{end}", temperature=f"{300 + 100 * end} K") for end in (0, 1)
+    ]
+    case = slab(*ends, geometry=write_gmsh(tmp_path / "bar.msh", mesh), probe=[])
+    result = coupled.run(write_case(tmp_path, case | {"time": {"steady": True}}))
+    assert result.points == pytest.approx(mesh.points)
+    assert result.values() == pytest.approx(300 + 1000 * mesh.points[:, 2])
+    with h5py.File(result.path / "results.h5") as store:
+        cells = store["mesh/topology"][()].reshape(-1, 5)[:, 1:]
+    assert (np.sort(cells) == np.sort(mesh.cells[0][1])).all()

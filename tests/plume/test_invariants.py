@@ -82,11 +82,16 @@ def meshed_case(folder, kind, angle, rotation=None, shift=0.0):
 
 @pytest.mark.parametrize("angle", [25, 90])
 def test_turning_and_moving_everything_changes_nothing(tmp_path, angle):
-    still = flux(plume_of(tmp_path, meshed_case(tmp_path, "hexahedron", angle)))
+    def in_file_order(case):
+        load = plume_of(tmp_path, case)
+        places = np.argsort(load.setting.body.file_order)[load.surface.nodes]
+        return flux(load)[places.argsort()]
+
+    still = in_file_order(meshed_case(tmp_path, "hexahedron", angle))
     moved = meshed_case(
         tmp_path, "hexahedron", angle, Rotation.random(None, 5), np.array([3, -1, 2])
     )
-    assert flux(plume_of(tmp_path, moved)) == pytest.approx(still, abs=1e-4 * still.max())
+    assert in_file_order(moved) == pytest.approx(still, abs=1e-4 * still.max())
 
 
 @pytest.mark.parametrize("kind", ["tetra", "tetra10"])

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 from coupled.errors import InputError
+from coupled.loads.base import STEADY
 from coupled.loads.plume.afterburning import unburnt
 from coupled.loads.plume.exhaust import adjusted_exhaust
 from coupled.loads.plume.load import Plume
 from coupled.loads.plume.spray import Spray, sprayed
 from coupled.schema.curves import Curve
 from tests.plume.rig import flux, notice_codes, plate_case, plume_of
+from tests.support import model_of
 
 
 def with_engine(load, options=None, **changes):
@@ -95,3 +97,21 @@ def test_a_spike_in_the_multiplier_does_not_cool_the_gas_afterwards(tmp_path):
     spike = {"time": ["0 s", "0.2 s"], "value": [10, 1]}
     spiked, plain = (flux(plume_of(tmp_path, plate_case(multiplier=m))) for m in (spike, 1))
     assert spiked == pytest.approx(plain)
+
+
+FIRING = {"engine.throttle": {"time": ["0 s", "1 s", "9 s", "10 s"], "value": [0, 1, 1, 0]}}
+
+
+def test_a_steady_case_burns_at_its_curves_fullest_and_not_at_its_end(tmp_path):
+    constant = flux(plume_of(tmp_path, plate_case()))
+    endless = plume_of(tmp_path, plate_case(), FIRING | {"time": {"steady": True}})
+    assert flux(endless, time=STEADY) == pytest.approx(constant)
+
+
+@pytest.mark.parametrize(
+    "time, codes",
+    [({"steady": True}, {"steady-table"}), ({"burn": "4 s"}, {"firing-cut"}), ({}, set())],
+)
+def test_what_is_left_out_of_a_firing_curve_is_warned_of(tmp_path, time, codes):
+    model = model_of(tmp_path, plate_case(), FIRING | {"time": time})
+    assert {notice.code for notice in model.notices} & {"steady-table", "firing-cut"} == codes

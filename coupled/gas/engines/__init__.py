@@ -1,8 +1,8 @@
 """The ways to describe an engine in the [engine] table."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import PlainValidator, ValidationInfo
+from pydantic import ValidationInfo
 
 from coupled.errors import InputError, suggest
 from coupled.gas.engine import Engine
@@ -18,7 +18,7 @@ _WAYS = (TypedEngine, PrintedEngine, PropellantEngine)
 _KEYS = {"preset", "thrust", "throttle", *(key for way in _WAYS for key in way.model_fields)}
 
 
-def _read(table: Any, info: ValidationInfo) -> Engine:
+def read_engine(table: Any, info: ValidationInfo) -> Engine:
     keys = lower_keys(table)
     if "oxidizer" in keys and "oxidiser" not in keys:
         keys["oxidiser"] = keys.pop("oxidizer")
@@ -45,6 +45,3 @@ def _at_full_throttle(keys: dict[str, Any], origin: Origin) -> Engine:
     if "fuel" in keys or "oxidiser" in keys:
         return validate(PropellantEngine, keys, origin).engine()
     return validate(TypedEngine, keys, origin).engine()
-
-
-EngineTable = Annotated[Engine, PlainValidator(_read)]

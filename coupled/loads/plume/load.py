@@ -114,14 +114,12 @@ class Plume(Load):
         stretch = max(1 + self.aim.retreat(time) / self._reach, 0.01)
         return {
             (throttle, distance): first * second
-            for throttle, first in self._throttle_rungs(
-                self.engine.share_at(time) / self._full
-            ).items()
+            for throttle, first in self._throttle_rungs(time).items()
             for distance, second in _distance_rungs(stretch).items()
         }
 
-    def _throttle_rungs(self, share: float) -> dict[int, float]:
-        ambient = self.setting.ambient.pressure
+    def _throttle_rungs(self, time: float) -> dict[int, float]:
+        share, ambient = self.engine.share_at(time) / self._full, self.setting.ambient.pressure
         off = _LEAST_PRESSURE_RATIO * ambient / (self.engine.chamber_pressure * self._full)
         ladder = [rung for rung in _THROTTLES if rung > off] + [off]
         place = float(np.interp(-share, np.negative(ladder), np.arange(len(ladder))))

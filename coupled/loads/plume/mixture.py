@@ -1,6 +1,7 @@
 """Exhaust mixed with ambient air, in any proportion. `share` is the exhaust's, by mass."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -53,8 +54,11 @@ class Mixtures:
         self._lowest, self._spacing = ends[0], (ends[1] - ends[0]) / (_LEVELS - 1)
         self._enthalpies = np.exp(np.linspace(ends[0], ends[1], _LEVELS))
         states = [vars(gas.at(self._enthalpies, 1.0)).values() for gas in gases]
-        self._table = np.array([np.ravel(column) for column in zip(*states, strict=True)])
-        self._table[1] = 1 / self._table[1]  # volume is nearly linear in enthalpy
+        table = np.array([list(state) for state in states]).transpose(1, 0, 2)
+        table[1] = 1 / table[1]  # volume is nearly linear in enthalpy
+        slopes = np.diff(table, append=table[:, :, -1:]) / np.diff(self._enthalpies, append=np.inf)
+        steps = [np.roll(each, -1, axis=1) - each for each in (table, slopes)]
+        self._table = np.reshape([table, slopes, *steps], (4, len(table), -1))
         self.air = self.parcel(np.zeros(()), 0.0)
 
     def total_enthalpy(self, share: Values) -> Values:
@@ -69,17 +73,17 @@ class Mixtures:
         return of_air + share * (self.exhaust.gas.enthalpy(temperature) - of_air)
 
     def at(self, share: Values, enthalpy: Values, pressure: Values) -> Transport:
-        row = np.minimum((np.sqrt(share) * (len(_SHARES) - 1)).astype(int), len(_SHARES) - 2)
-        across = (share - _SHARES[row]) / (_SHARES[row + 1] - _SHARES[row])
-        enthalpy = np.clip(enthalpy, self._enthalpies[0], self._enthalpies[-1])
-        level = ((np.log(enthalpy) - self._lowest) / self._spacing).astype(int).clip(0, _LEVELS - 2)
-        below, above = self._enthalpies[level], self._enthalpies[level + 1]
-        up, place = (enthalpy - below) / (above - below), row * _LEVELS + level
-        first, second, third, fourth = (
-            self._table.take(place + offset, axis=1) for offset in (0, 1, _LEVELS, _LEVELS + 1)
+        return self.in_rows(*_rows(share), enthalpy, pressure)
+
+    def in_rows(self, row: Values, across: Values, enthalpy: Values, pressure: Values) -> Transport:
+        """As `at`, for a share whose place in the table is known."""
+        enthalpy = np.minimum(np.maximum(enthalpy, self._enthalpies[0]), self._enthalpies[-1])
+        level = ((np.log(enthalpy) - self._lowest) / self._spacing).astype(int)
+        above = enthalpy - self._enthalpies.take(level)
+        value, by_enthalpy, by_share, by_both = self._table.take(row * _LEVELS + level, axis=-1)
+        temperature, volume, viscosity, prandtl = (
+            value + above * by_enthalpy + across * (by_share + above * by_both)
         )
-        leaner, richer = first + up * (second - first), third + up * (fourth - third)
-        temperature, volume, viscosity, prandtl = leaner + across * (richer - leaner)
         return Transport(temperature, pressure / volume, viscosity, prandtl)
 
     def parcel(self, share: Values, velocity: Values, pressure: Values = None) -> Parcel:
@@ -104,7 +108,17 @@ class LocalGas:
         return self.mixtures.enthalpy(self.share, temperature)
 
     def at(self, enthalpy: Values, pressure: Values) -> Transport:
-        return self.mixtures.at(self.share, enthalpy, pressure)
+        return self.mixtures.in_rows(*self._rows, enthalpy, pressure)
+
+    @cached_property
+    def _rows(self) -> tuple[Array, Array]:
+        return _rows(self.share)
+
+
+def _rows(share: Values) -> tuple[Values, Values]:
+    """The row of the table below each share, and how far it is to the next."""
+    row = np.minimum((np.sqrt(share) * (len(_SHARES) - 1)).astype(int), len(_SHARES) - 2)
+    return row, (share - _SHARES[row]) / (_SHARES[row + 1] - _SHARES[row])
 
 
 def mixed(gas: Gas, other: Gas, share: float) -> Gas:

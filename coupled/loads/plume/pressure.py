@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq
 
-from coupled.arrays import Array
+from coupled.arrays import Array, bisect
 
 _FULLEST_HALO = 8.0  # a wall smaller than the jet cannot take all of its momentum
 
@@ -33,9 +32,7 @@ def impact_pressure(
         def bare(log_rate: float) -> Array:
             return 1 / (1 + np.exp(log_rate) * cushion)
 
-        kept = bare(
-            brentq(lambda rate: shock_pressure * bare(rate) @ areas / load - 1 + 1e-9, -40, 40)
-        )
+        kept = bare(bisect(lambda rate: load - shock_pressure * bare(rate) @ areas, -40, 40))
         pressure = shock_pressure * kept
         return pressure * kept + smooth(pressure * (1 - kept) * areas)
 
@@ -45,4 +42,4 @@ def impact_pressure(
 
     if filled(_FULLEST_HALO) @ areas <= load:
         return filled(_FULLEST_HALO)
-    return filled(brentq(lambda fullness: filled(fullness) @ areas - load, 0, _FULLEST_HALO))
+    return filled(bisect(lambda fullness: filled(fullness) @ areas - load, 0, _FULLEST_HALO))

@@ -38,7 +38,8 @@ class Skin:
         return self.on_points(divergence) / self.areas
 
     def barycentric(self, triangles: Array, places: Array) -> Array:
-        weights = dot(self.gradients[triangles], (places - self.corners[triangles, 0])[:, None])
+        offsets = places - self.corners.take(triangles, axis=0)[:, 0]
+        weights = dot(self.gradients.take(triangles, axis=0), offsets[:, None])
         weights[:, 0] += 1
         return weights.clip(0, 1)
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
-from scipy.optimize import brentq
 
+from coupled.arrays import bisect
 from coupled.errors import Notice
 from coupled.gas.properties import TABLE_TEMPERATURES, Gas
 from coupled.loads.plume.exhaust import Exhaust
@@ -71,7 +71,7 @@ def sprayed(exhaust: Exhaust, spray: Spray) -> Exhaust:
     )
     notices = [Notice("spray-efficiency", message)]
     if superheat(water) < 0:
-        water = brentq(superheat, 0, water) if superheat(0) > 0 else 0.0
+        water = float(bisect(superheat, water, 0)) if superheat(0) > 0 else 0.0
         message = f"The jet can evaporate only {water:.3g} kg/s. No credit is taken for the rest."
         notices.append(Notice("spray-saturated", message))
     return replace(with_water(water), notices=(*exhaust.notices, *notices))

@@ -64,13 +64,13 @@ def walk(
         if not len(path):
             break
         weights = skin.barycentric(triangles, places)
-        rates = dot(skin.gradients[triangles], directions[:, None])
+        rates = dot(skin.gradients.take(triangles, axis=0), directions[:, None])
         runs = np.divide(-weights, rates, out=np.full_like(rates, np.inf), where=rates < -1e-9)
-        run = np.minimum(runs.min(axis=1), left)
-        edge = 3 * triangles + runs.argmin(axis=1)
+        side = runs.argmin(axis=1)
+        run, edge = np.minimum(runs[np.arange(len(side)), side], left), 3 * triangles + side
         beyond = skin.across[edge]
 
-        lean, taken_up = dot(bulk, skin.normals[triangles]), -np.expm1(-run / depth)
+        lean, taken_up = dot(bulk, skin.normals.take(triangles, axis=0)), -np.expm1(-run / depth)
         abrupt = lean > _ABRUPT
         bulk = bulk + taken_up[:, None] * (directions - bulk)
         turned_away = np.maximum(turned_away + lean * taken_up * (abrupt | ~pressed[triangles]), 0)
@@ -82,15 +82,16 @@ def walk(
         true = np.flatnonzero(turned_away < _SEPARATION_TURN / 4)
         exits[path[true], 0], exits[path[true], 1] = places[true], bulk[true]
         # Unfold the next triangle about the shared edge.
-        crossing = dot(directions, inward[edge])[:, None]
-        directions = directions - crossing * (inward[beyond] + inward[edge])
+        near, far = inward.take(edge, axis=0), inward.take(beyond, axis=0)
+        directions = directions - dot(directions, near)[:, None] * (near + far)
         stays = np.flatnonzero((beyond >= 0) & (turned_away < _SEPARATION_TURN) & (left > 0))
+        state = (path, beyond // 3, places, directions, bulk, left, turned_away)
         path, triangles, places, directions, bulk, left, turned_away = (
-            each[stays] for each in (path, beyond // 3, places, directions, bulk, left, turned_away)
+            each.take(stays, axis=0) for each in state
         )
     columns = list(map(np.concatenate, zip(*pieces, strict=True)))
     order = np.argsort(columns[0], kind="stable")
-    path, triangles, middles, runs, turns, directions = (column[order] for column in columns)
+    path, triangles, middles, runs, turns, directions = (x.take(order, axis=0) for x in columns)
     reading = sparse.csr_array(
         (
             middles.clip(0, 1).ravel(),
