@@ -6,7 +6,9 @@ from typing import Any
 
 from coupled.cli.display import print_table, print_warnings, say
 from coupled.formats.spoken import celsius, millimetres
-from coupled.results.verdict import is_judged, verdict_sentence
+from coupled.results.verdict import grave_warnings, mood, verdict_sentence
+
+_COLOURS = {"good": "green", "doubtful": "yellow", "bad": "red"}
 
 
 def print_summary(summary: dict[str, Any], folder: Path) -> None:
@@ -27,14 +29,15 @@ def print_summary(summary: dict[str, Any], folder: Path) -> None:
         print_table(rows, ("probe", "peak", "final"))
     say()
     windows = f"{coupling['windows']} window{'s' * (coupling['windows'] > 1)}"
+    passes = f"{coupling['iterations']} pass{'es' * (coupling['iterations'] > 1)}"
     say(
         f"{summary['mesh']['nodes']:,} nodes, {windows}, "
-        f"{coupling['iterations']} passes, energy imbalance {summary['energy']['error']:.3%}"
+        f"{passes}, energy imbalance {summary['energy']['error']:.3%}"
     )
     say(f"Results are in {folder}. Open fields.xdmf in ParaView, or use coupled view or report.")
     print_warnings(summary["warnings"])
-    safe = summary["verdict"] == "safe" and summary["converged"] and is_judged(summary)
-    say(f"Verdict: {verdict_sentence(summary)}", "bold green" if safe else "bold red")
+    caveat = " But see the warnings." if mood(summary) != "bad" and grave_warnings(summary) else ""
+    say(f"Verdict: {verdict_sentence(summary)}{caveat}", f"bold {_COLOURS[mood(summary)]}")
 
 
 def _material_row(material: dict[str, Any]) -> tuple[str, ...]:

@@ -1,8 +1,10 @@
 """Text files, in whichever encoding they were saved."""
 
 import codecs
+import locale
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from coupled.errors import InputError
@@ -42,13 +44,17 @@ def read_text(path: Path, largest: int) -> str:
 
 
 def _decoded(data: bytes) -> str:
-    """A byte that is not UTF-8 is Windows-1252, so a file edited in both still reads."""
+    """What is not UTF-8 is in this machine's own code page, or else in Windows-1252."""
     encoding = _encoding(data)
     try:
         return data.decode(encoding)
     except UnicodeError:
         if not encoding.startswith("utf-8") or b"\0" in data.rstrip(b"\0"):
             return ""
+    if (page := locale.getencoding()).startswith("cp") and page != "cp1252":
+        with suppress(UnicodeError):
+            return data.decode(page)
+    # Byte by byte, so that a file which was edited in both still reads.
     text = data.decode(encoding, "surrogateescape")
     return re.sub("[\udc80-\udcff]+", lambda run: _as_windows(run[0]), text)
 

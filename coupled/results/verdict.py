@@ -2,6 +2,9 @@
 
 from typing import Any
 
+# Warnings that overrule a verdict of safe, and so stand beside it.
+_GRAVE = ("soak-cut-short", "no-melting-point", "energy-imbalance", "firing-cut")
+
 
 def verdict_sentence(summary: dict[str, Any]) -> str:
     limit_time, melt_time = summary["limit_time"], summary["melt_time"]
@@ -24,7 +27,7 @@ def verdict_sentence(summary: dict[str, Any]) -> str:
             lined = any(each["code"].startswith("liner-") for each in summary["warnings"])
             return f"OVER THE LIMIT{when}: {'the liner is lost' if lined else 'the coolant fails'}."
         return f"OVER THE LIMIT{when}, by up to {-margin:.0f} K."
-    if not is_judged(summary):
+    if not _is_judged(summary):
         return "NOT JUDGED: no material has a limit."
     spare = "" if margin is None else f", with a margin of {margin:.0f} K"
     if recession.get("rate"):
@@ -33,8 +36,20 @@ def verdict_sentence(summary: dict[str, Any]) -> str:
     return f"SAFE{spare}.{worn}"
 
 
-def is_judged(summary: dict[str, Any]) -> bool:
+def _is_judged(summary: dict[str, Any]) -> bool:
     """An ablator needs no limit: it is judged by whether it lasts."""
     return summary["margin"] is not None or any(
         each.get("ablates") for each in summary.get("materials", ())
     )
+
+
+def grave_warnings(summary: dict[str, Any]) -> list[str]:
+    return [each["message"] for each in summary["warnings"] if each["code"] in _GRAVE]
+
+
+def mood(summary: dict[str, Any]) -> str:
+    """How to colour the verdict: good, doubtful or bad."""
+    if summary["verdict"] != "safe" or not summary["converged"]:
+        return "bad"
+    unsure = grave_warnings(summary) or summary["recession"].get("rate")
+    return "doubtful" if unsure or summary["margin"] is None else "good"

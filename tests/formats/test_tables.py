@@ -191,3 +191,13 @@ def test_a_spoilt_first_row_is_not_taken_for_a_header(tmp_path, cell):
     (tmp_path / "log.csv").write_text(f"{cell},40\n1,2\n2,3\n3,4\n")
     with pytest.raises(InputError, match="line 1"):
         read_table(tmp_path / "log.csv")
+
+
+@pytest.mark.parametrize(
+    "page, name", [("cp1251", "Датчик"), ("cp932", "熱電対表"), ("cp1250", "Čidlo")]
+)
+def test_a_file_in_this_windows_own_code_page_keeps_its_names(tmp_path, monkeypatch, page, name):
+    monkeypatch.setattr("locale.getencoding", lambda: page)
+    (tmp_path / "log.csv").write_bytes(f"t [s];{name} [K]\n0;290,5\n1;300,5\n".encode(page))
+    column = read_table(tmp_path / "log.csv").columns[1]
+    assert (column.name, column.values.tolist()) == (name, [290.5, 300.5])
