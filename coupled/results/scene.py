@@ -46,7 +46,8 @@ def show(result: "Result", field: str, time: float | None, screenshot: Path | No
     nodes = np.array(skin.point_data["node"])
     skin.point_data[title] = first[nodes]
     plotter = new_plotter(off_screen=screenshot is not None)
-    low, high = np.nanmin(first), np.nanmax(first)
+    scaled = first if screenshot else np.r_[first, values(worst)]  # the slider will go there
+    low, high = np.nanmin(scaled), np.nanmax(scaled)
     bar = {"vertical": True, "position_x": 0.86, "position_y": 0.2, "height": 0.6}
     bar_text = {"fmt": " %.0f" if high - low > 40 else " %.4g", "title": f"{title}\n "}
     plotter.add_mesh(
@@ -72,9 +73,16 @@ def show(result: "Result", field: str, time: float | None, screenshot: Path | No
     move_to(time)
     if screenshot is None:
         if len(result.times) > 1:
-            ends = {"pointa": (0.2, 0.09), "pointb": (0.8, 0.09)}
-            plotter.add_slider_widget(move_to, result.times[[0, -1]], time, "time, s", **ends)
-        plotter.show()
+            plotter.add_slider_widget(
+                move_to,
+                rng=result.times[[0, -1]],
+                value=time,
+                title="time, s",
+                pointa=(0.2, 0.09),
+                pointb=(0.8, 0.09),
+                style="modern",
+            )
+        plotter.show(title=result.summary["title"])
     else:
         save_picture(plotter, screenshot)
 

@@ -40,6 +40,29 @@ def test_a_tube_is_drawn_open_worn_whole_and_in_millimetres(tube, tmp_path, monk
     assert (picture[400] < 255).any(axis=1).mean() > 0.6
 
 
+@pytest.mark.filterwarnings("error::pyvista.PyVistaDeprecationWarning")
+def test_the_windows_slider_moves_through_time(tube, monkeypatch):
+    depths, plotter = [], scene.new_plotter()
+    slider = plotter.add_slider_widget
+    sliders = []
+
+    def slide(_, **options):
+        for time in (0.5, 2):
+            sliders[0].GetRepresentation().SetValue(time)
+            sliders[0].InvokeEvent("EndInteractionEvent")
+            depths.append(plotter.meshes[0]["recession, mm"].max())
+        plotter.close()
+
+    monkeypatch.setattr(scene, "_has_display", lambda: True)
+    monkeypatch.setattr(scene, "new_plotter", lambda off_screen: plotter)
+    monkeypatch.setattr(type(plotter), "show", slide)
+    monkeypatch.setattr(
+        type(plotter), "add_slider_widget", lambda _, *a, **k: sliders.append(slider(*a, **k))
+    )
+    tube.view("recession")
+    assert depths == pytest.approx([0.5, 2], abs=0.06)
+
+
 def test_view_answers_in_json_and_wants_a_pictures_name(tube, tmp_path, cli):
     picture = tmp_path / "vue é.png"
     outcome = cli("view", tube.path, "--screenshot", picture, "--time", "1 s", "--json")

@@ -64,10 +64,12 @@ def test_the_exact_slabs_flux_is_recovered_and_a_dead_channel_flagged(case, cli)
     assert (case / "results" / "invert.png").stat().st_size > 10_000
 
 
-def test_a_flux_that_changes_in_the_burn_is_followed(case):
-    log = write_log(case / "log.csv", {"A [K]": noisy(rise({0: 0.6e6, 7: 0.9e6, 15: -1.5e6}))})
-    found = coupled.invert(case, log)
-    assert between(found, "heat_flux", 0.3, 6)[1] == pytest.approx(0.6e6, rel=0.05)
+@pytest.mark.parametrize("seed", [1, 3])
+def test_a_flux_that_changes_in_the_burn_is_followed_but_for_the_step_itself(case, seed):
+    """The step at 7 s is spread, and the flux dips for up to two seconds before it."""
+    readings = noisy(rise({0: 0.6e6, 7: 0.9e6, 15: -1.5e6}), seed)
+    found = coupled.invert(case, write_log(case / "log.csv", {"A [K]": readings}))
+    assert between(found, "heat_flux", 0.3, 5)[1] == pytest.approx(0.6e6, rel=0.05)
     assert between(found, "heat_flux", 8, 14.5)[1] == pytest.approx(1.5e6, rel=0.05)
 
 
