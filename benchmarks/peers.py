@@ -24,7 +24,7 @@ from measure import Cost, best_of, measure
 from rivals.problem import PHYSICS, Problem, hex_wall, tet_wall
 from rivals.solvers import CalculiX, Coupled, CoupledAdaptive, NGSolve, Solver
 
-ALLOWED_ERRORS = (0.005, 0.001)  # a rough answer, and one as close as coupled gives by default
+ALLOWED_ERRORS = (5e-3, 1e-3, 1e-4)  # about 5 K, 1 K and 0.1 K
 LONG_RUN = 10.0  # s
 COARSE_NODES = 1000
 MESHES = {"hex": hex_wall, "tet": tet_wall}
@@ -62,7 +62,7 @@ def error(answer: np.ndarray, reference: np.ndarray) -> float:
 
 def cheapest_setting(
     solver: Solver, problem: Problem, converged: np.ndarray, allowed: float
-) -> tuple[float, float]:
+) -> tuple[float, float] | None:
     """It and its error, by bisection."""
     settings, found = solver.settings, None
     while settings:
@@ -72,8 +72,6 @@ def cheapest_setting(
             settings, found = settings[:middle], (settings[middle], miss)
         else:
             settings = settings[middle + 1 :]
-    if not found:
-        raise SystemExit(f"{solver.name} does not reach the allowed error.")
     return found
 
 
@@ -89,14 +87,17 @@ def compare(
     for allowed in ALLOWED_ERRORS:
         ours = None
         for variants, own in zip(programs, converged, strict=True):
-            setting, miss = cheapest_setting(variants[0], coarse, own, allowed)
+            if not (found := cheapest_setting(variants[0], coarse, own, allowed)):
+                print(f"| {allowed:.2%} | {variants[0].name} | not reached |")
+                continue
+            setting, miss = found
             for solver in variants:
                 cost = timed(solver.command(problem, setting, allowed), problem.folder)
                 ours = ours or cost.seconds
                 print(
-                    f"| {allowed:.1%} | {solver.name} {solver.method.lower()} "
+                    f"| {allowed:.2%} | {solver.name} {solver.method.lower()} "
                     f"| {solver.knob} {setting:g} | {cost.seconds:.2f} s "
-                    f"| {cost.megabytes:.0f} MB | {cost.seconds / ours:.1f} | {miss:.2%} "
+                    f"| {cost.megabytes:.0f} MB | {cost.seconds / ours:.1f} | {miss:.3%} "
                     f"| {error(solver.answer(problem), reference):.2%} |",
                     flush=True,
                 )

@@ -44,7 +44,7 @@ class Solver(ABC):
 
     def converged(self, problem: Problem) -> np.ndarray:
         """With no error in time to speak of."""
-        return self.solved(problem, 64, 1e-5)
+        return self.solved(problem, 100, 1e-6)
 
 
 class Coupled(Solver):
@@ -69,7 +69,11 @@ class Coupled(Solver):
 class CoupledAdaptive(Coupled):
     """Finds its own steps, and so needs no trial runs. It is accurate early on too."""
 
-    method, knob, settings = "adaptive", "step_tolerance", (0.1, 0.03, 0.01, 0.003, 0.001)
+    method, knob, settings = (
+        "adaptive",
+        "step_tolerance",
+        (0.1, 0.03, 0.01, 0.003, 1e-3, 3e-4, 1e-4),
+    )
 
     def options(self, setting: float, allowed: float) -> list[str]:
         return [f"solver.step_tolerance={setting}"]

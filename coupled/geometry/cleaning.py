@@ -18,6 +18,7 @@ from coupled.geometry.integration import chunks, jacobian
 from coupled.geometry.source import require_memory
 
 _FLAT = 1e-12  # a cell's volume over its size cubed
+_SLICE_NODES = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,16 +55,15 @@ def cleaned(mesh: RawMesh, scale: float) -> CleanMesh:
         raise InputError(f"has no solid cells{only}. Mesh the volume in 3-D, and export that.")
     quadratic = not all(KINDS[name].is_linear for name, _ in mesh.cells)
     require_memory(len(mesh.points), "Mesh it more coarsely.", "", quadratic)
-    used = np.zeros(len(mesh.points), bool)
-    for _, nodes in mesh.cells:
-        used[nodes] = True
-    order = np.flatnonzero(used)[_lengthwise(mesh.points[used])]
-    points, renumbered = mesh.points[order] * scale, np.full(len(used), -1)
+    uses = sum(np.bincount(nodes.ravel(), minlength=len(mesh.points)) for _, nodes in mesh.cells)
+    used = np.flatnonzero(uses)
+    order = used[_quick_order(mesh.points[used], np.asarray(uses)[used])]
+    points, renumbered = mesh.points[order] * scale, np.full(len(mesh.points), -1)
     renumbered[order] = np.arange(len(order))
     blocks: list[Block] = []
     numbers = []
     for name, nodes in mesh.cells:
-        kept, number = _distinct(nodes, len(used))
+        kept, number = _distinct(nodes, len(mesh.points))
         numbers.append(number + sum(map(len, blocks)))
         blocks.append(_right_handed(points, Block(KINDS[name], renumbered[nodes[kept]])))
     _require_one_order(blocks)
@@ -77,9 +77,11 @@ def cleaned(mesh: RawMesh, scale: float) -> CleanMesh:
     return CleanMesh(points, tuple(blocks), regions, faces, surfaces, notices, renumbered[used])
 
 
-def _lengthwise(points: Array) -> Array:
-    """An order that keeps neighbours close in memory. It halves the time of a large solve."""
-    return np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")
+def _quick_order(points: Array, uses: Array) -> Array:
+    """Slices along the solid, so that neighbours are close in memory; and within each, nodes of as
+    many cells together, since a processor guesses even rows better. It halves a large solve."""
+    lengthwise = np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")
+    return lengthwise[np.lexsort((uses[lengthwise], np.arange(len(points)) // _SLICE_NODES))]
 
 
 def _distinct(nodes: Array, node_count: int) -> tuple[Array, Array]:

@@ -9,12 +9,12 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from coupled.arrays import Array
-from coupled.matrices import picking, product, refilled
+from coupled.matrices import picking, product
 from coupled.solid.conditions import Conditions
 from coupled.solid.conduction import Conduction
 from coupled.solid.material import Properties
+from coupled.solid.merged import Merged
 
-_CACHED_ENTRIES = 30_000
 _Band = tuple[Array, Array]  # a diagonal's places among a matrix's entries; each row's first
 
 
@@ -52,27 +52,9 @@ class Pattern:
             return self._mass_diagonal.data * capacity
         return self._mass_diagonal @ capacity
 
-    def merged(self, conductivity: Array | None, capacity: Array) -> sparse.csr_array:
-        """K diag(conductivity) + M diag(capacity), so that a full M costs no second product.
-
-        It is as large as K, so each call fills the same matrix anew.
-        """
-        merged, stiffness, mass = self._together
-        for start in range(0, len(mass), _CACHED_ENTRIES):
-            part = slice(start, start + _CACHED_ENTRIES)
-            slots, data = merged.indices[part].astype(np.intp), merged.data[part]
-            np.multiply(capacity.take(slots), mass[part], out=data)
-            data += stiffness[part] * (1 if conductivity is None else conductivity.take(slots))
-        return merged
-
     @cached_property
-    def _together(self) -> tuple[sparse.csr_array, Array, Array]:
-        """A matrix with the entries that K or M has, and the values of each there."""
-        stiffness, mass = self.conduction.stiffness, self.conduction.mass
-        if np.array_equal(stiffness.indices, mass.indices):
-            return refilled(mass, mass.data.copy()), stiffness.data, mass.data
-        both = stiffness + 1j * mass
-        return refilled(both, both.data.real.copy()), both.data.real.copy(), both.data.imag.copy()
+    def merged(self) -> Merged:
+        return Merged(self.conduction)
 
     def _fill(self, conduction: Conduction) -> None:
         self.conduction, transport = conduction, conduction.transport
@@ -132,10 +114,6 @@ class Jacobian:
         else:
             self.to_kelvin = np.ones(conduction.size)
             self._capacity, self._conductivity = properties.capacity, properties.conductivity
-        self._spread = [
-            (each.nodes, each.mass, each.coefficient * self.to_kelvin[each.nodes])
-            for each in conditions.spread
-        ]
         self._local = conditions.diagonal * self.to_kelvin
         stored = inertia * self._capacity
         storage = pattern.storage(stored)
@@ -147,7 +125,10 @@ class Jacobian:
         else:
             self.diagonal = diagonal + self._local + storage
             self.diagonal += conditions.spread_diagonal * self.to_kelvin
-            self._by_slot, self._conductivity = pattern.merged(self._conductivity, stored), None
+            self._by_slot = pattern.merged.filled(
+                self._conductivity, stored, conditions.spread, self.to_kelvin
+            )
+            self._conductivity = None
 
     def __matmul__(self, vector: Array) -> Array:
         """J times a vector that is zero on the held nodes."""
@@ -158,8 +139,6 @@ class Jacobian:
         result += self._local * vector
         if conduction.transport is not None:
             result += conduction.transport @ (self._capacity * slots)
-        for nodes, mass, coefficient in self._spread:
-            result[nodes] += mass @ (coefficient * vector[nodes])
         result[self.held] = 0
         return result
 
@@ -187,11 +166,7 @@ class Jacobian:
             by_slot = by_slot + conduction.transport * self._capacity
         if not self.pattern.one_material:
             by_slot = by_slot @ picking(conduction.slot_nodes, size)
-        boundary = sparse.diags_array(self._local)
-        for nodes, mass, coefficient in self._spread:
-            pick = picking(nodes, size)
-            boundary = boundary + pick.T @ (mass * coefficient) @ pick
-        matrix = by_slot + boundary
+        matrix = by_slot + sparse.diags_array(self._local)
         if not self.held.size:
             return matrix.tocsr()
         free = self._free()

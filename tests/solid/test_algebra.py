@@ -1,5 +1,7 @@
 """The solver's tools, each against a plain dense or numerical form of the same thing."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -7,8 +9,14 @@ from scipy.integrate import quad
 
 from coupled import matrices
 from coupled.geometry.integration import mass_matrix
+from coupled.schema.curves import Curve
 from coupled.solid.assembly import stiffness_matrix
+from coupled.solid.conditions import Conditions, Robin
+from coupled.solid.conduction import Conduction
+from coupled.solid.implicit import ImplicitSolver
 from coupled.solid.integral import Integrals
+from coupled.solid.jacobian import Jacobian, Pattern
+from coupled.solid.material import Material
 from coupled.solid.sparse_inverse import SparseInverse
 from tests.meshing import body_from, box
 
@@ -71,3 +79,35 @@ def test_the_sparse_inverse_beats_jacobi_on_flat_quadratic_tets():
         return values.max() / values.min()
 
     assert condition(inverse_of(matrix)) < condition(np.diag(1 / matrix.diagonal())) / 2
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("kind", ["tetra", "tetra10", "hexahedron20"])
+def test_the_newton_matrix_is_the_slope_of_the_residual(kind, count):
+    """A wrong one would only slow a run, so no exact solution shows it."""
+    lines = np.linspace(0, 0.01, 3)
+    body = body_from(box(kind, lines, lines, lines), 1.0)
+    rising = Curve("temperature", np.array([200.0, 2000.0]), np.array([1.0, 3.0]))
+    materials = [
+        Material("a", Curve.constant(3e6), rising, replace(rising, values=k * rising.values**2))
+        for k in (7, 40)[:count]
+    ]
+    conduction = Conduction(body, materials, np.arange(body.cell_count) % count)
+    random, size, inertia = np.random.default_rng(4), conduction.size, 0.7
+    films = [
+        Robin(each.nodes, each.mass, random.uniform(1e3, 1e4, len(each)), np.zeros(len(each)))
+        for each in map(body.surface, ("x0", "y1"))
+    ]
+    conditions, solver = Conditions(size, films), ImplicitSolver(conduction)
+
+    def residual(temperature):
+        field = solver.field(temperature)
+        return inertia * field.heat + field.conducted - conditions.inflow(temperature)
+
+    at, change = random.uniform(400, 1500, size), random.normal(size=size)
+    properties = conduction.properties(at)
+    jacobian = Jacobian(Pattern(conduction), properties, inertia, conditions, np.empty(0, int))
+    slope = (residual(at + change) - residual(at - change)) / 2
+    assert jacobian @ (change / jacobian.to_kelvin) == pytest.approx(slope, abs=1e-9)
+    assert jacobian.matrix() @ (change / jacobian.to_kelvin) == pytest.approx(slope, abs=1e-9)
+    assert jacobian.matrix().diagonal() == pytest.approx(jacobian.diagonal)

@@ -1,0 +1,59 @@
+"""A Newton matrix on quadratic cells, whose M and boundary terms are not diagonal.
+
+Formed as one matrix, they cost no product of their own in each iteration.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from coupled.arrays import Array
+from coupled.matrices import refilled
+from coupled.solid.conditions import Robin
+from coupled.solid.conduction import Conduction
+
+_CACHED_ENTRIES = 30_000
+
+
+class Merged:
+    def __init__(self, conduction: Conduction) -> None:
+        self._conduction = conduction
+        both, mass = conduction.stiffness, conduction.mass
+        self._stiffness, self._mass = both.data, mass.data
+        if not np.array_equal(both.indices, mass.indices):
+            both = both + 1j * mass  # the entries that either has, with the values of each
+            self._stiffness, self._mass = both.data.real.copy(), both.data.imag.copy()
+        self._matrix = refilled(both, np.empty(both.nnz))
+        # By each surface's matrix, which is kept so that no other can take its id.
+        self._known: dict[int, tuple[sparse.csr_array, Array]] = {}
+
+    def filled(
+        self, conductivity: Array | None, capacity: Array, spread: Sequence[Robin], scale: Array
+    ) -> sparse.csr_array:
+        """K diag(conductivity) + M diag(capacity) + the surfaces' conductances times `scale`.
+
+        It is as large as K, so each call fills the same matrix anew.
+        """
+        matrix = self._matrix
+        for start in range(0, matrix.nnz, _CACHED_ENTRIES):
+            part = slice(start, start + _CACHED_ENTRIES)
+            slots, data = matrix.indices[part].astype(np.intp), matrix.data[part]
+            np.multiply(capacity.take(slots), self._mass[part], out=data)
+            stiffness = self._stiffness[part]
+            data += stiffness if conductivity is None else stiffness * conductivity.take(slots)
+        for each in spread:
+            coefficient = each.coefficient * scale[each.nodes]
+            matrix.data[self._entries(each)] += each.mass.data * coefficient.take(each.mass.indices)
+        return matrix
+
+    def _entries(self, surface: Robin) -> Array:
+        """Where each entry of a surface's matrix lies in ours. Any slot of its node will do."""
+        mass, size = surface.mass, self._conduction.size
+        if id(mass) not in self._known:
+            ours = refilled(self._matrix, np.arange(self._matrix.nnz))[surface.nodes].tocoo()
+            keys = ours.row.astype(np.int64) * size + self._conduction.slot_nodes[ours.col]
+            theirs, order = mass.tocoo(), np.argsort(keys, kind="stable")
+            wanted = theirs.row.astype(np.int64) * size + surface.nodes[theirs.col]
+            self._known[id(mass)] = mass, ours.data[order[keys.searchsorted(wanted, sorter=order)]]
+        return self._known[id(mass)][1]
