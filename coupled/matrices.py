@@ -20,20 +20,20 @@ def product(matrix: sparse.csr_array, vector: Array) -> Array:
     count = min(len(matrix.data) // _ENTRIES_A_THREAD, _MOST_THREADS)
     if count < 2:
         return matrix @ vector
-
-    def part(span: tuple[int, int]) -> Array:
-        first, last = span
-        entries = slice(matrix.indptr[first], matrix.indptr[last])
-        # Filled in afterwards, since scipy would copy what it is given.
-        block = sparse.csr_array((last - first, len(vector)))
-        block.data, block.indices = matrix.data[entries], matrix.indices[entries]
-        block.indptr = matrix.indptr[first : last + 1] - entries.start
-        return block @ vector
-
-    own, *others = pairwise(np.linspace(0, matrix.shape[0], count + 1, dtype=int).tolist())
+    edges = np.linspace(0, matrix.shape[0], count + 1, dtype=int).tolist()
+    own, *others = (_rows(matrix, first, last) for first, last in pairwise(edges))
     with ThreadPoolExecutor(count - 1) as threads:  # a pool that was kept would not survive a fork
-        started = threads.map(part, others)
-        return np.concatenate([part(own), *started])
+        started = threads.map(lambda rows: rows @ vector, others)
+        return np.concatenate([own @ vector, *started])
+
+
+def _rows(matrix: sparse.csr_array, first: int, last: int) -> sparse.csr_array:
+    """Filled in afterwards, since scipy would copy what it is given."""
+    rows = sparse.csr_array((last - first, matrix.shape[1]))
+    entries = slice(matrix.indptr[first], matrix.indptr[last])
+    rows.data, rows.indices = matrix.data[entries], matrix.indices[entries]
+    rows.indptr = matrix.indptr[first : last + 1] - entries.start
+    return rows
 
 
 def factorised(matrix: sparse.sparray) -> Callable[[Array], Array]:

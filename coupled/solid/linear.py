@@ -126,11 +126,16 @@ def _multigrid(matrix: csr_array) -> Preconditioner:
 
     matrix = ((matrix + matrix.T) / 2).tocsr()
     matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
-    # Dropping weak links makes it coarsen through a thin wall first.
-    levels = pyamg.smoothed_aggregation_solver(
+    # Keeping only strong, negative links makes it coarsen through a thin wall first.
+    solver = pyamg.smoothed_aggregation_solver(
         matrix,
-        strength=("symmetric", {"theta": 0.05}),
+        strength=("classical", {"theta": 0.6, "norm": "min"}),
         smooth=("jacobi", {"filter_entries": True, "weighting": "local"}),
         max_coarse=500,
+        presmoother=("gauss_seidel", {"sweep": "forward"}),
+        postsmoother=("gauss_seidel", {"sweep": "backward"}),
     )
-    return levels.aspreconditioner().matvec
+    for level in solver.levels:  # as blocks of one, they are twice as slow
+        for name in {"A", "P", "R"} & set(vars(level)):
+            setattr(level, name, getattr(level, name).tocsr())
+    return solver.aspreconditioner().matvec

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array
+from coupled.matrices import product
 
 _NEIGHBOURS = 3  # in a row of G; more cost as much as they save
 _WEAK_LINK = 0.03  # of the diagonal
@@ -36,7 +37,7 @@ class SparseInverse:
     def fitted(self, diagonal: Array) -> Callable[[Array], Array]:
         """The preconditioner for a matrix much like the first, with this diagonal."""
         scale = diagonal**-0.5
-        return lambda vector: scale * (self._turned @ (self._factor @ (scale * vector)))
+        return lambda vector: scale * (self._turned @ product(self._factor, scale * vector))
 
 
 def _stencils(matrix: sparse.csr_array, scale: Array) -> Array:
