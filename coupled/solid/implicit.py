@@ -16,7 +16,7 @@ from coupled.solid.material import Properties
 
 _MOST_ITERATIONS = 40
 _SMALLEST_DAMPING = 1 / 64
-_CLOSEST, _LOOSEST, _STEADY = 3e-3, 0.1, 1e-3  # what a linear solve may leave of its residual
+_CLOSEST, _LOOSEST, _STEADY = 3e-3, 0.1, 1e-5  # what a linear solve may leave of its residual
 _ROUND_OFF = 1e-9  # of the largest heat rate
 
 
