@@ -55,7 +55,11 @@ def solve_case(task: Task) -> dict[str, Any]:
         else:
             row |= {"burn": found["burn"], "safe_for_ever": found["safe_for_ever"]}
             known = {each["code"] for each in row["warnings"]}
-            row["warnings"] += [each for each in found["warnings"] if each["code"] not in known]
+            row["warnings"] += [
+                each | {"message": f"At its longest burn: {each['message']}"}
+                for each in found["warnings"]
+                if each["code"] not in known
+            ]
     return row
 
 
