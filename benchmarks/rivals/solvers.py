@@ -13,7 +13,7 @@ import coupled
 from rivals.problem import PHYSICS, Problem
 
 _STEP_COUNTS = (*range(2, 10), *range(10, 40, 2), *range(40, 300, 10))
-_NEWTON_SHARE = 0.2  # of the allowed error, which Newton's method may leave in a step
+_NEWTON_SHARE = 0.2  # of the allowed error, below which NGSolve's Newton updates stop
 _RISE = 1080.0  # K, roughly
 # The corners of CalculiX's faces, in its order, by the number of nodes in the cell.
 _FACES = {
@@ -51,9 +51,11 @@ class Coupled(Solver):
     name = "coupled"
 
     def options(self, setting: float, allowed: float) -> list[str]:
-        # In equal steps, step_tolerance only stops Newton's method, at a fiftieth of itself.
-        step, tolerance = PHYSICS["duration"] / setting, 50 * _NEWTON_SHARE * allowed
-        return [f"solver.fixed_step={step} s", f"solver.step_tolerance={tolerance}"]
+        # In equal steps, step_tolerance only tells Newton's method when to stop.
+        return [
+            f"solver.fixed_step={PHYSICS['duration'] / setting} s",
+            f"solver.step_tolerance={allowed}",
+        ]
 
     def command(self, problem: Problem, setting: float, allowed: float) -> list[str]:
         options = [

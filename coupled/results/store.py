@@ -89,7 +89,7 @@ def write_fields(store: h5py.File, index: int, body: Body, fields: Mapping[str, 
 
 def write_receded(store: h5py.File, index: int, body: Body, points: Array) -> None:
     """The nodes at one time, with those that the face has passed moved onto it."""
-    solid = SolidMesh(body).points(points)
+    solid = SolidMesh(body).points(points).astype(FIELD_TYPE)
     store.create_dataset(f"receded/{index}", data=solid, compression="gzip", compression_opts=1)
 
 

@@ -77,7 +77,11 @@ class ImplicitSolver:
         base: Array,
         tolerance: Tolerance,
     ) -> Stage:
-        """The stage's solution. Zero inertia is the steady state."""
+        """The stage's solution. Zero inertia is the steady state.
+
+        The error is estimated from the fall of the residual. On flat quadratic tets ten times
+        `tolerance` may be left, so ask for far less than matters.
+        """
         held, ceiling = conditions.held_nodes, conditions.ceiling
         if ceiling is not None:
             ceiling = np.where(np.isnan(conditions.held), ceiling, np.inf)
