@@ -72,11 +72,19 @@ class Body:
     notices: tuple[Notice, ...] = ()
     layers: Layers | None = None  # of the leading columns; any others are its webs'
     file_order: Array | None = None  # the nodes as a mesh file lists them; results do so too
+    file_stacks: Array | None = None  # `stacks`, as found in a mesh file
     _surfaces: dict[str, Surface] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def cell_count(self) -> int:
         return sum(map(len, self.blocks))
+
+    @property
+    def stacks(self) -> Array | None:
+        """For each node, the number of the run of nodes through thin cells that it is in."""
+        if self.column_height:
+            return np.arange(len(self.points)) // self.column_height
+        return self.file_stacks
 
     def surface(self, *names: str) -> Surface:
         """One named surface, or several as one."""

@@ -15,10 +15,10 @@ from coupled.geometry.cells import KINDS, Block
 from coupled.geometry.faces import Faces, fingerprints
 from coupled.geometry.hull import Hull
 from coupled.geometry.integration import chunks, jacobian
+from coupled.geometry.ordering import quick_order
 from coupled.geometry.source import require_memory
 
 _FLAT = 1e-12  # a cell's volume over its size cubed
-_SLICE_NODES = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,7 @@ class CleanMesh:
     surfaces: dict[str, Array]  # numbers among `faces`
     notices: tuple[Notice, ...]
     file_order: Array
+    stacks: Array | None
 
     @cached_property
     def hull(self) -> Hull:
@@ -45,6 +46,7 @@ class CleanMesh:
             facets,
             notices=notices,
             file_order=self.file_order,
+            file_stacks=self.stacks,
         )
 
 
@@ -55,9 +57,8 @@ def cleaned(mesh: RawMesh, scale: float) -> CleanMesh:
         raise InputError(f"has no solid cells{only}. Mesh the volume in 3-D, and export that.")
     quadratic = not all(KINDS[name].is_linear for name, _ in mesh.cells)
     require_memory(len(mesh.points), "Mesh it more coarsely.", "", quadratic)
-    uses = sum(np.bincount(nodes.ravel(), minlength=len(mesh.points)) for _, nodes in mesh.cells)
-    used = np.flatnonzero(uses)
-    order = used[_quick_order(mesh.points[used], np.asarray(uses)[used])]
+    listed = [Block(KINDS[name], nodes) for name, nodes in mesh.cells]
+    order, stacks = quick_order(mesh.points, listed)
     points, renumbered = mesh.points[order] * scale, np.full(len(mesh.points), -1)
     renumbered[order] = np.arange(len(order))
     blocks: list[Block] = []
@@ -74,14 +75,8 @@ def cleaned(mesh: RawMesh, scale: float) -> CleanMesh:
     surfaces = _surfaces(mesh, faces, renumbered, number)
     loose = sum(int((faces.find(renumbered[corners]) < 0).sum()) for corners in mesh.facets)
     notices = tuple(_left_out(mesh, loose, {*regions, *surfaces}))
-    return CleanMesh(points, tuple(blocks), regions, faces, surfaces, notices, renumbered[used])
-
-
-def _quick_order(points: Array, uses: Array) -> Array:
-    """Slices along the solid, so that neighbours are close in memory; and within each, nodes of as
-    many cells together, since a processor guesses even rows better. It halves a large solve."""
-    lengthwise = np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")
-    return lengthwise[np.lexsort((uses[lengthwise], np.arange(len(points)) // _SLICE_NODES))]
+    file_order = renumbered[renumbered >= 0]
+    return CleanMesh(points, tuple(blocks), regions, faces, surfaces, notices, file_order, stacks)
 
 
 def _distinct(nodes: Array, node_count: int) -> tuple[Array, Array]:

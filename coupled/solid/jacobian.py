@@ -25,9 +25,10 @@ class Pattern:
         self.one_material = len(conduction.terms) == 1
         constant = not any(term.material.conductivity.argument for term in conduction.terms)
         self._symmetric_at_rest = conduction.is_lumped and (self.one_material or constant)
-        self._offsets = (0, -1, 1) if conduction.body.column_height else (0,)
-        (self._mass_band,) = _bands(conduction, conduction.mass, (0,))
-        self._stiffness_bands = _bands(conduction, conduction.stiffness, self._offsets)
+        self.stacks = conduction.body.stacks
+        self._offsets = (0,) if self.stacks is None else (0, -1, 1)
+        (self._mass_band,) = self._bands_of(conduction, conduction.mass, (0,))
+        self._stiffness_bands = self._bands_of(conduction, conduction.stiffness, self._offsets)
         self._fill(conduction)
 
     def moved(self, conduction: Conduction) -> "Pattern":
@@ -37,8 +38,7 @@ class Pattern:
         return pattern
 
     def bands(self, conductivity: Array | None, capacity: Array) -> list[Array]:
-        """Conduction and transport on the diagonal; then below and above it, within the columns
-        through a layered wall."""
+        """Conduction and transport on the diagonal; then below and above it, within stacks."""
         bands = self._unit_bands
         if conductivity is not None:
             bands = [band @ conductivity for band in self._bands]
@@ -64,24 +64,23 @@ class Pattern:
         self._unit_bands = [band @ np.ones(band.shape[1]) for band in self._bands]
         self._carrying = []
         if transport is not None:
-            bands = _bands(conduction, transport, self._offsets)
+            bands = self._bands_of(conduction, transport, self._offsets)
             self._carrying = [_taken(transport, band) for band in bands]
 
-
-def _bands(
-    conduction: Conduction, matrix: sparse.csr_array, offsets: tuple[int, ...]
-) -> list[_Band]:
-    """Those diagonals, without the entries that join one column to the next."""
-    size, height = conduction.size, conduction.body.column_height or 1
-    rows = np.arange(size, dtype=np.int32).repeat(np.diff(matrix.indptr))
-    apart = conduction.slot_nodes.astype(np.int32)[matrix.indices] - rows
-    bands = []
-    for offset in offsets:
-        kept = np.flatnonzero(apart == offset)
-        kept = kept[rows[kept] // height == (rows[kept] + offset) // height]
-        starts = np.r_[0, np.bincount(rows[kept], minlength=size).cumsum()]
-        bands.append((kept, starts.astype(np.int32)))
-    return bands
+    def _bands_of(
+        self, conduction: Conduction, matrix: sparse.csr_array, offsets: tuple[int, ...]
+    ) -> list[_Band]:
+        """Those diagonals, without the entries that join one stack to the next."""
+        rows = np.arange(conduction.size, dtype=np.int32).repeat(np.diff(matrix.indptr))
+        apart = conduction.slot_nodes.astype(np.int32)[matrix.indices] - rows
+        bands = []
+        for offset in offsets:
+            kept = np.flatnonzero(apart == offset)
+            if self.stacks is not None:
+                kept = kept[self.stacks[rows[kept]] == self.stacks[rows[kept] + offset]]
+            starts = np.r_[0, np.bincount(rows[kept], minlength=conduction.size).cumsum()]
+            bands.append((kept, starts.astype(np.int32)))
+        return bands
 
 
 def _taken(matrix: sparse.csr_array, band: _Band) -> sparse.csr_array:
@@ -144,7 +143,7 @@ class Jacobian:
 
     @cached_property
     def lines(self) -> Callable[[Array], Array]:
-        """An exact solve along each column through a layered wall."""
+        """An exact solve along each stack of thin cells."""
         lower, upper = self._beside[0][1:], self._beside[1][:-1]
         if self.held.size:
             free = self._free()

@@ -53,7 +53,7 @@ class LinearSolver:
         return solution * jacobian.to_kelvin
 
     def _cheap(self, jacobian: Jacobian) -> Preconditioner:
-        if jacobian.pattern.conduction.body.column_height:
+        if jacobian.pattern.stacks is not None:
             return jacobian.lines
         inertias = (jacobian.inertia, self._inverse_inertia)
         if self._inverse is None or max(inertias) > _STALE * min(inertias):
