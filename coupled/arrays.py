@@ -1,4 +1,4 @@
-"""Names for the array types, and the few vector helpers that every layer needs."""
+"""Names for the array types, and the few array helpers that every layer needs."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Values: TypeAlias = Any  # a float or an array: the physics broadcasts over either
+
+_BINS = 20_000
+_MOST_CROWDED = 4  # knots in one bin, beyond which a search is quicker
 
 
 def dot(first: Array, second: Array) -> Array:
@@ -44,3 +47,20 @@ def bisect(excess: Callable[[Values], Values], below: Values, above: Values) -> 
         past = excess(middle) > 0
         below, above = np.where(past, below, middle), np.where(past, middle, above)
     return (below + above) / 2
+
+
+class Pieces:
+    """`knots.searchsorted` for positive knots. Even bins make it many times faster."""
+
+    def __init__(self, knots: Array) -> None:
+        self._ends, self._scale = np.r_[knots, np.inf], _BINS / max(knots[-1], 1.0)
+        self._bins = self._ends.searchsorted(np.arange(_BINS + 2) / self._scale)
+        self._crowd = int(np.diff(self._bins).max()) if len(knots) > 1 else 0
+
+    def __call__(self, values: Array) -> Array:
+        if self._crowd > _MOST_CROWDED:
+            return self._ends.searchsorted(values)
+        piece = self._bins.take((values * self._scale).astype(np.intp), mode="clip")
+        for _ in range(self._crowd):
+            piece += values > self._ends.take(piece, mode="clip")
+        return piece

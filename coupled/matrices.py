@@ -1,9 +1,11 @@
 """Sparse-matrix tools that several layers share."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -14,17 +16,34 @@ from coupled.arrays import Array
 _ENTRIES_A_THREAD = 1_000_000  # fewer do not repay its start
 _MOST_THREADS = min(os.cpu_count() or 1, 4)  # more only wait for memory
 
+_Part = TypeVar("_Part")
+_Done = TypeVar("_Done")
+
 
 def product(matrix: sparse.csr_array, vector: Array) -> Array:
     """`matrix @ vector`, on several cores if it is large."""
-    count = min(len(matrix.data) // _ENTRIES_A_THREAD, _MOST_THREADS)
+    count = thread_count(len(matrix.data))
     if count < 2:
         return matrix @ vector
-    edges = np.linspace(0, matrix.shape[0], count + 1, dtype=int).tolist()
-    own, *others = (_rows(matrix, first, last) for first, last in pairwise(edges))
-    with ThreadPoolExecutor(count - 1) as threads:  # a pool that was kept would not survive a fork
-        started = threads.map(lambda rows: rows @ vector, others)
-        return np.concatenate([own @ vector, *started])
+    edges = pairwise(np.linspace(0, matrix.shape[0], count + 1, dtype=int).tolist())
+    return np.concatenate(together(lambda rows: _rows(matrix, *rows) @ vector, list(edges)))
+
+
+def thread_count(entries: int) -> int:
+    """How many are worth using for one pass over a matrix."""
+    return max(min(entries // _ENTRIES_A_THREAD, _MOST_THREADS), 1)
+
+
+def together(work: Callable[[_Part], _Done], parts: Sequence[_Part]) -> list[_Done]:
+    """Each part in a thread of its own."""
+    started = [_threads(os.getpid()).submit(work, part) for part in parts[1:]]
+    return [work(parts[0]), *(each.result() for each in started)]
+
+
+@cache
+def _threads(process: int) -> ThreadPoolExecutor:
+    """A pool for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(_MOST_THREADS)
 
 
 def _rows(matrix: sparse.csr_array, first: int, last: int) -> sparse.csr_array:

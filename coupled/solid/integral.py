@@ -2,22 +2,16 @@
 
 import numpy as np
 
-from coupled.arrays import Array
-
-_BINS = 20_000
-_MOST_CROWDED = 4  # beyond which a search is quicker
+from coupled.arrays import Array, Pieces
 
 
 class Integrals:
-    """The solver's hottest loop. Even bins find each temperature's piece without a search."""
+    """The solver's hottest loop."""
 
     def __init__(self, knots: Array, *properties: Array) -> None:
         """Each property has a value at every knot, and is held beyond them."""
-        starts, self._ends = np.r_[0.0, knots], np.r_[knots, np.inf]
+        starts, self._piece = np.r_[0.0, knots], Pieces(knots)
         self._parabolas = [_parabolas(starts, np.r_[values[0], values]) for values in properties]
-        self._per_kelvin = _BINS / max(knots[-1], 1.0)
-        self._bins = self._ends.searchsorted(np.arange(_BINS + 2) / self._per_kelvin)
-        self._crowd = int(np.diff(self._bins).max()) if len(knots) > 1 else 0  # knots in one bin
 
     def __call__(self, temperature: Array) -> list[Array]:
         """For each property, its integral from 0 K and then its value."""
@@ -31,14 +25,6 @@ class Integrals:
             value += rise
             results += [integral, value]
         return results
-
-    def _piece(self, temperature: Array) -> Array:
-        if self._crowd > _MOST_CROWDED:
-            return self._ends.searchsorted(temperature)
-        piece = self._bins.take((temperature * self._per_kelvin).astype(np.intp), mode="clip")
-        for _ in range(self._crowd):
-            piece += temperature > self._ends.take(piece, mode="clip")
-        return piece
 
 
 def _parabolas(starts: Array, values: Array) -> Array:

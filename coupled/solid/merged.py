@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array
-from coupled.matrices import refilled
+from coupled.matrices import refilled, thread_count, together
 from coupled.solid.conditions import Robin
 from coupled.solid.conduction import Conduction
 
@@ -36,15 +36,21 @@ class Merged:
         It is as large as K, so each call fills the same matrix anew.
         """
         matrix = self._matrix
-        for start in range(0, matrix.nnz, _CACHED_ENTRIES):
-            part = slice(start, start + _CACHED_ENTRIES)
-            slots, data = matrix.indices[part].astype(np.intp), matrix.data[part]
-            np.multiply(capacity.take(slots), self._mass[part], out=data)
-            stiffness = self._stiffness[part]
-            data += stiffness if conductivity is None else stiffness * conductivity.take(slots)
+
+        def fill(starts: Array) -> None:
+            for start in starts:
+                part = slice(start, start + _CACHED_ENTRIES)
+                slots, data = matrix.indices[part].astype(np.intp), matrix.data[part]
+                np.multiply(capacity.take(slots, mode="clip"), self._mass[part], out=data)
+                stiffness = self._stiffness[part]
+                data += stiffness if conductivity is None else stiffness * conductivity.take(slots)
+
+        starts = np.arange(0, matrix.nnz, _CACHED_ENTRIES)
+        together(fill, np.array_split(starts, thread_count(matrix.nnz)))
         for each in spread:
             coefficient = each.coefficient * scale[each.nodes]
-            matrix.data[self._entries(each)] += each.mass.data * coefficient.take(each.mass.indices)
+            conductances = each.mass.data * coefficient.take(each.mass.indices)
+            np.add.at(matrix.data, self._entries(each), conductances)
         return matrix
 
     def _entries(self, surface: Robin) -> Array:

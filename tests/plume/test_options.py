@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from coupled.errors import InputError
+from coupled.gas.properties import air
 from coupled.loads.base import STEADY
 from coupled.loads.plume.afterburning import unburnt
 from coupled.loads.plume.exhaust import adjusted_exhaust
@@ -45,6 +46,15 @@ def test_radiation_is_phillipss_fifth_of_the_total(tmp_path):
         flux(plume_of(tmp_path, plate_case(radiation=on))).max() for on in (False, True)
     )
     assert 1 - plain / radiant == pytest.approx(0.2, abs=0.01)
+
+
+def test_a_mixtures_enthalpy_is_the_mean_by_mass(tmp_path):
+    mixtures = plume_of(tmp_path, plate_case()).nominal.jet.mixtures
+    temperature = np.geomspace(1, 20_000, 999)  # past both ends of the tables
+    share = np.random.default_rng(1).random(999)
+    exhaust, ambient = (gas.enthalpy(temperature) for gas in (mixtures.exhaust.gas, air()))
+    expected = share * exhaust + (1 - share) * ambient
+    assert mixtures.enthalpy(share, temperature) == pytest.approx(expected, rel=1e-10)
 
 
 def test_afterburning_heats_the_mixing_layer_and_not_the_core(tmp_path):

@@ -10,6 +10,7 @@ from scipy.integrate import quad
 from coupled import matrices
 from coupled.geometry.integration import mass_matrix
 from coupled.schema.curves import Curve
+from coupled.solid import merged
 from coupled.solid.assembly import stiffness_matrix
 from coupled.solid.conditions import Conditions, Robin
 from coupled.solid.conduction import Conduction
@@ -42,9 +43,15 @@ def test_integrals_hold_the_heat_of_a_narrow_spike(knots):
     assert value == pytest.approx(np.interp(temperatures, knots, values), rel=1e-6)
 
 
-def test_a_product_on_several_threads(monkeypatch):
+@pytest.fixture
+def threads(monkeypatch):
+    """Small matrices are shared out as large ones are."""
     monkeypatch.setattr(matrices, "_ENTRIES_A_THREAD", 50)
     monkeypatch.setattr(matrices, "_MOST_THREADS", 3)
+    monkeypatch.setattr(merged, "_CACHED_ENTRIES", 100)
+
+
+def test_a_product_on_several_threads(threads):
     random = np.random.default_rng(2)
     dense = random.normal(size=(31, 47)) * (random.random((31, 47)) < 0.3)
     vector = random.normal(size=47)
@@ -83,7 +90,7 @@ def test_the_sparse_inverse_beats_jacobi_on_flat_quadratic_tets():
 
 @pytest.mark.parametrize("count", [1, 2])
 @pytest.mark.parametrize("kind", ["tetra", "tetra10", "hexahedron20"])
-def test_the_newton_matrix_is_the_slope_of_the_residual(kind, count):
+def test_the_newton_matrix_is_the_slope_of_the_residual(kind, count, threads):
     """A wrong one would only slow a run, so no exact solution shows it."""
     lines = np.linspace(0, 0.01, 3)
     body = body_from(box(kind, lines, lines, lines), 1.0)

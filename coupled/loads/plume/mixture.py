@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coupled.arrays import Array, Values
+from coupled.arrays import Array, Pieces, Values
 from coupled.gas.properties import Gas, Transport, air
 from coupled.loads.base import Ambient
 from coupled.loads.plume.afterburning import Unburnt
@@ -45,10 +45,28 @@ class Parcel:
         return Parcel(pressure, self.enthalpy + gain, velocity, density, self.gamma)
 
 
+class _Enthalpies:
+    """Of two gases mixed. Every exchange asks at every wall point, so one look-up serves both."""
+
+    def __init__(self, gas: Gas, other: Gas) -> None:
+        knots = np.union1d(gas.temperatures, other.temperatures)
+        self._piece, starts = Pieces(knots), np.r_[0.0, knots]
+        base = other.enthalpy(starts)
+        values = np.array([base, gas.enthalpy(starts) - base])
+        slopes = np.c_[np.diff(values) / np.diff(starts), [0, 0]]
+        self._lines = [*(values - slopes * starts), *slopes]
+
+    def __call__(self, share: Values, temperature: Values) -> Values:
+        piece = self._piece(np.asarray(temperature))
+        base, extra, slope, extra_slope = (line.take(piece) for line in self._lines)
+        return base + share * extra + (slope + share * extra_slope) * temperature
+
+
 class Mixtures:
     def __init__(self, exhaust: Exhaust, ambient: Ambient, unburnt: Unburnt | None = None) -> None:
         self.exhaust, self.ambient, self._unburnt = exhaust, ambient, unburnt
         self._air_enthalpy = float(air().enthalpy(ambient.temperature))
+        self._enthalpy_of = _Enthalpies(exhaust.gas, air())
         gases = [mixed(exhaust.gas, air(), share) for share in _SHARES]
         ends = np.log([gases[0].enthalpies[0], max(gas.enthalpies[-1] for gas in gases)])
         self._lowest, self._spacing = ends[0], (ends[1] - ends[0]) / (_LEVELS - 1)
@@ -69,8 +87,7 @@ class Mixtures:
         return inert + np.minimum(self._unburnt.heat_released(share), room)
 
     def enthalpy(self, share: Values, temperature: Values) -> Values:
-        of_air = air().enthalpy(temperature)
-        return of_air + share * (self.exhaust.gas.enthalpy(temperature) - of_air)
+        return self._enthalpy_of(share, temperature)
 
     def at(self, share: Values, enthalpy: Values, pressure: Values) -> Transport:
         return self.in_rows(*_rows(share), enthalpy, pressure)
