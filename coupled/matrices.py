@@ -75,3 +75,21 @@ def membership(cells: Array, size: int) -> sparse.csr_array:
 def refilled(matrix: sparse.csr_array, data: Array) -> sparse.csr_array:
     """The same entries with other values."""
     return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def aligned(*pair: sparse.csr_array) -> list[sparse.csr_array]:
+    """Two matrices with sorted entries, each padded with zeros to the entries that either has."""
+    first, second = (
+        refilled(matrix, np.full(matrix.nnz, mark, np.int8)) for mark, matrix in enumerate(pair, 1)
+    )
+    marks = first + second
+    entries = next((matrix for matrix in pair if matrix.nnz == marks.nnz), marks)
+
+    def padded(matrix: sparse.csr_array, mark: int) -> sparse.csr_array:
+        if matrix.nnz == marks.nnz:
+            return matrix
+        data = np.zeros(marks.nnz)
+        data[marks.data & mark > 0] = matrix.data
+        return refilled(entries, data)
+
+    return [padded(matrix, mark) for mark, matrix in enumerate(pair, 1)]

@@ -52,20 +52,19 @@ class Conduction:
                 used[block.nodes] = True
             nodes = np.flatnonzero(used)
             self.parts.append(Part(material, nodes))
-            mass = mass_matrix(body.points, blocks, body.revolved)[:, nodes]
+            mass = _columns(mass_matrix(body.points, blocks, body.revolved), nodes)
             for conductor, stiffness in _conductors(body, blocks, material):
                 self.terms.append(Part(conductor, nodes))
                 self.origins.append(index)
                 masses.append(mass if conductor is material else sparse.csr_array(mass.shape))
-                stiffnesses.append(stiffness[:, nodes])
+                stiffnesses.append(_columns(stiffness, nodes))
         if (contacts := contact_matrix(body)) is not None:
             nodes = np.unique(contacts.indices)
             self.terms.append(Part(_CONTACT, nodes))
             self.origins.append(-1)
             masses.append(sparse.csr_array((self.size, len(nodes))))
             stiffnesses.append(contacts[:, nodes])
-        self.mass = sparse.hstack(masses, format="csr")
-        self.stiffness = sparse.hstack(stiffnesses, format="csr")
+        self.mass, self.stiffness = _side_by_side(masses), _side_by_side(stiffnesses)
         for matrix in (self.mass, self.stiffness):
             matrix.sum_duplicates()  # entries are indexed by place, so none may move later
         self.slot_nodes = np.concatenate([term.nodes for term in self.terms])
@@ -92,6 +91,15 @@ class Conduction:
         for part, limit in zip(self.parts, limits, strict=True):
             lowest[part.nodes] = np.minimum(lowest[part.nodes], limit)
         return lowest
+
+
+def _columns(matrix: sparse.csr_array, nodes: Array) -> sparse.csr_array:
+    """With one material nothing is copied, here or below, which would set a run's peak memory."""
+    return matrix if len(nodes) == matrix.shape[1] else matrix[:, nodes]
+
+
+def _side_by_side(matrices: list[sparse.csr_array]) -> sparse.csr_array:
+    return matrices[0] if len(matrices) == 1 else sparse.hstack(matrices, format="csr")
 
 
 def _conductors(

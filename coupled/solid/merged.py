@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array
-from coupled.matrices import refilled, thread_count, together
+from coupled.matrices import aligned, refilled, thread_count, together
 from coupled.solid.conditions import Robin
 from coupled.solid.conduction import Conduction
 
@@ -19,12 +19,9 @@ _CACHED_ENTRIES = 30_000
 class Merged:
     def __init__(self, conduction: Conduction) -> None:
         self._conduction = conduction
-        both, mass = conduction.stiffness, conduction.mass
-        self._stiffness, self._mass = both.data, mass.data
-        if not np.array_equal(both.indices, mass.indices):
-            both = both + 1j * mass  # the entries that either has, with the values of each
-            self._stiffness, self._mass = both.data.real.copy(), both.data.imag.copy()
-        self._matrix = refilled(both, np.empty(both.nnz))
+        stiffness, mass = aligned(conduction.stiffness, conduction.mass)
+        self._stiffness, self._mass = stiffness.data, mass.data
+        self._matrix = refilled(mass, np.empty(mass.nnz))
         # By each surface's matrix, which is kept so that no other can take its id.
         self._known: dict[int, tuple[sparse.csr_array, Array]] = {}
 

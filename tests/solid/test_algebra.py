@@ -58,6 +58,21 @@ def test_a_product_on_several_threads(threads):
     assert matrices.product(sparse.csr_array(dense), vector) == pytest.approx(dense @ vector)
 
 
+@pytest.mark.parametrize("kept", [(1, 1), (1, 0.5), (0.5, 1), (0.5, 0.5), (1, 0)])
+def test_aligned_matrices_share_their_entries_and_keep_their_values(kept):
+    random = np.random.default_rng(5)
+    shared = random.random((20, 30)) < 0.4
+    dense = [
+        random.normal(size=shared.shape) * shared * (random.random(shared.shape) < share)
+        for share in kept
+    ]
+    first, second = matrices.aligned(*map(sparse.csr_array, dense))
+    assert first.nnz == np.count_nonzero(abs(dense[0]) + abs(dense[1]))
+    assert np.array_equal(first.indptr, second.indptr)
+    assert np.array_equal(first.indices, second.indices)
+    assert np.array_equal([first.toarray(), second.toarray()], dense)
+
+
 def inverse_of(matrix):
     apply = SparseInverse(sparse.csr_array(matrix)).fitted(matrix.diagonal())
     return np.array([apply(column) for column in np.eye(len(matrix))])
