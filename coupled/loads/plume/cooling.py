@@ -4,12 +4,17 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array
+from coupled.loads.plume.patches import Patches
 from coupled.loads.plume.skin import Skin
 from coupled.loads.plume.wall_flow import WallFlow
 from coupled.matrices import factorised
 
 _SIDEWAYS_MIXING = 0.1  # of the blur, as a diffusion length: about a wall jet's eddy diffusivity
 _JET_RENEWAL = 0.02  # the free jet sweeps a wall that it only grazes at about this slope
+# A skin with more points is carried in patches, or this balance would be a tenth of the run.
+_MOST_POINTS = 60_000
+_PATCH = 0.15  # of the least blur, below which the flow has no detail
+_FEWEST_PATCHES = 10_000  # for a small wall in a wide jet
 
 
 class Cooling:
@@ -34,7 +39,12 @@ class Cooling:
         self._areas, self._feedback = skin.areas, conductance * flow.gas.share
         kept = onward.sum(axis=0) + self.outflow + self._feedback * skin.areas + 1e-12 * skin.areas
         mixing = skin.diffusion(_SIDEWAYS_MIXING * flow.blur * flow.exhaust_per_width.clip(min=0))
-        self._solve = factorised(sparse.diags_array(kept) - onward + mixing)
+        carried = sparse.diags_array(kept) - onward
+        if size > _MOST_POINTS:
+            width = min(_PATCH * flow.blur.min(), (skin.areas.sum() / _FEWEST_PATCHES) ** 0.5)
+            self._solve = Patches(skin, width).solver(carried, mixing)
+        else:
+            self._solve = factorised(carried + mixing)
 
     def deficit(self, uncooled_flux: Array) -> Array:
         """J for each kilogram of exhaust, given the flux that gas at full heat would bring."""
