@@ -47,11 +47,10 @@ def _threads(process: int) -> ThreadPoolExecutor:
 
 
 def _rows(matrix: sparse.csr_array, first: int, last: int) -> sparse.csr_array:
-    """Filled in afterwards, since scipy would copy what it is given."""
+    """A view for products, filled in afterwards, since scipy would copy what it is given."""
     rows = sparse.csr_array((last - first, matrix.shape[1]))
-    entries = slice(matrix.indptr[first], matrix.indptr[last])
-    rows.data, rows.indices = matrix.data[entries], matrix.indices[entries]
-    rows.indptr = matrix.indptr[first : last + 1] - entries.start
+    rows.data, rows.indices = matrix.data, matrix.indices
+    rows.indptr = matrix.indptr[first : last + 1]
     return rows
 
 
@@ -65,11 +64,12 @@ def picking(places: Array, size: int) -> sparse.csr_array:
     return membership(places[:, None], size)
 
 
-def membership(cells: Array, size: int) -> sparse.csr_array:
-    """By (cell, node): one where the cell has that node."""
+def membership(cells: Array, size: int, values: Array | None = None) -> sparse.csr_array:
+    """By (cell, node): where the cell has that node, one or its value."""
     nodes = cells.astype(np.int32).ravel()
     starts = np.arange(0, cells.size + 1, cells.shape[1], dtype=np.int32)
-    return sparse.csr_array((np.ones(cells.size), nodes, starts), shape=(len(cells), size))
+    data = np.ones(cells.size) if values is None else values.ravel()
+    return sparse.csr_array((data, nodes, starts), shape=(len(cells), size))
 
 
 def refilled(matrix: sparse.csr_array, data: Array) -> sparse.csr_array:
@@ -87,8 +87,8 @@ def aligned(*pair: sparse.csr_array) -> list[sparse.csr_array]:
 
     def padded(matrix: sparse.csr_array, mark: int) -> sparse.csr_array:
         if matrix.nnz == marks.nnz:
-            return matrix
-        data = np.zeros(marks.nnz)
+            return refilled(entries, matrix.data)
+        data = np.zeros(marks.nnz, matrix.dtype)
         data[marks.data & mark > 0] = matrix.data
         return refilled(entries, data)
 

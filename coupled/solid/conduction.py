@@ -20,7 +20,7 @@ from coupled.geometry.body import Body
 from coupled.geometry.cells import Block
 from coupled.geometry.integration import mass_matrix
 from coupled.geometry.webs import WEBS
-from coupled.matrices import product
+from coupled.matrices import aligned, product
 from coupled.schema.curves import Curve
 from coupled.solid.assembly import contact_matrix, stiffness_matrix
 from coupled.solid.material import Material, Properties
@@ -69,6 +69,8 @@ class Conduction:
             matrix.sum_duplicates()  # entries are indexed by place, so none may move later
         self.slot_nodes = np.concatenate([term.nodes for term in self.terms])
         self.is_lumped = all(block.kind.is_linear for block in body.blocks)
+        if not self.is_lumped:  # a Newton matrix adds them entry by entry
+            self.mass, self.stiffness = aligned(self.mass, self.stiffness)
         # Where nodes move through the material: from H at the slots to the heat carried off.
         self.transport: sparse.csr_array | None = None
 

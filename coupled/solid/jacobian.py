@@ -17,9 +17,15 @@ from coupled.solid.merged import Merged
 
 _Band = tuple[Array, Array]  # a diagonal's places among a matrix's entries; each row's first
 
+# Products wait for memory, so single precision is faster. It serves while the diagonal is, on
+# average, at most this many times the heat stored, which then stands far above the round-off.
+_STIFFEST_IN_SINGLE = 1e4
+
 
 class Pattern:
     """What all the Newton matrices of one body share."""
+
+    _merged: Merged | None
 
     def __init__(self, conduction: Conduction) -> None:
         self.one_material = len(conduction.terms) == 1
@@ -52,9 +58,10 @@ class Pattern:
             return self._mass_diagonal.data * capacity
         return self._mass_diagonal @ capacity
 
-    @cached_property
-    def merged(self) -> Merged:
-        return Merged(self.conduction)
+    def merged(self, precision: np.dtype) -> Merged:
+        if self._merged is None or self._merged.precision != precision:
+            self._merged = Merged(self.conduction, precision)
+        return self._merged
 
     def _fill(self, conduction: Conduction) -> None:
         self.conduction, transport = conduction, conduction.transport
@@ -62,6 +69,7 @@ class Pattern:
         self._mass_diagonal = _taken(conduction.mass, self._mass_band)
         self._bands = [_taken(conduction.stiffness, band) for band in self._stiffness_bands]
         self._unit_bands = [band @ np.ones(band.shape[1]) for band in self._bands]
+        self._merged = None
         self._carrying = []
         if transport is not None:
             bands = self._bands_of(conduction, transport, self._offsets)
@@ -118,13 +126,17 @@ class Jacobian:
         storage = pattern.storage(stored)
         diagonal, *self._beside = pattern.bands(self._conductivity, self._capacity)
         self._by_slot = conduction.stiffness
+        self.precision: np.dtype = np.dtype(float)
         if conduction.is_lumped:
             self._local += storage
             self.diagonal = diagonal + self._local
         else:
             self.diagonal = diagonal + self._local + storage
             self.diagonal += conditions.spread_diagonal * self.to_kelvin
-            self._by_slot = pattern.merged.filled(
+            if inertia and np.mean(self.diagonal / storage) < _STIFFEST_IN_SINGLE:
+                self.precision = np.dtype(np.float32)
+                self._local = self._local.astype(self.precision)
+            self._by_slot = pattern.merged(self.precision).filled(
                 self._conductivity, stored, conditions.spread, self.to_kelvin
             )
             self._conductivity = None
@@ -156,7 +168,7 @@ class Jacobian:
         return lambda vector: lapack.dgttrs(*factors, vector)[0]
 
     def matrix(self) -> sparse.csr_array:
-        """J itself, for a factorisation. A held node keeps only its diagonal."""
+        """J itself, to be read at once and not changed. A held node keeps only its diagonal."""
         conduction, size = self.pattern.conduction, self.pattern.conduction.size
         by_slot = self._by_slot
         if self._conductivity is not None:
@@ -165,7 +177,7 @@ class Jacobian:
             by_slot = by_slot + conduction.transport * self._capacity
         if not self.pattern.one_material:
             by_slot = by_slot @ picking(conduction.slot_nodes, size)
-        matrix = by_slot + sparse.diags_array(self._local)
+        matrix = by_slot + sparse.diags_array(self._local) if self._local.any() else by_slot
         if not self.held.size:
             return matrix.tocsr()
         free = self._free()

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from scipy.linalg import get_blas_funcs
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import LinearOperator, bicgstab, cg
+from scipy.sparse.linalg import LinearOperator, bicgstab
 
 from coupled.arrays import Array
 from coupled.matrices import factorised, picking
@@ -16,6 +17,7 @@ Preconditioner = Callable[[Array], Array]
 _CHEAP_ITERATIONS = 80  # beyond this a factorisation or multigrid pays for itself
 _REUSED_ITERATIONS = 80
 _FRESH_ITERATIONS = 500
+_NEARLY_SYMMETRIC_ITERATIONS = 30  # of conjugate gradients, before BiCGStab takes over
 _STALE = 8  # a preconditioner serves until the step has changed by this factor
 _LARGEST_FACTORISED = 15_000
 
@@ -61,42 +63,67 @@ class LinearSolver:
                 SparseInverse(jacobian.matrix()),
                 jacobian.inertia,
             )
-        return self._inverse.fitted(jacobian.diagonal)
+        return self._inverse.fitted(jacobian.diagonal.astype(jacobian.precision))
 
 
 def _krylov(
     jacobian: Jacobian, load: Array, precondition: Preconditioner, tolerance: float, limit: int
 ) -> Array | None:
     def on_free_nodes(vector: Array) -> Array:
-        result = precondition(vector)
+        result = precondition(vector).astype(jacobian.precision, copy=False)
         result[jacobian.held] = 0
         return result
 
-    allowed = tolerance * np.linalg.norm(load)
-    if allowed == 0:
+    scale = np.linalg.norm(load)
+    if scale == 0:
         return load
-    with np.errstate(all="ignore"):  # a breakdown shows in the status
-        # One step is usually enough on a layered wall, and costs less than starting scipy's loop.
-        first = on_free_nodes(load)
-        answered = jacobian @ first
-        stride = (first @ load) / (first @ answered)
-        left = load - stride * answered
-        if (scale := np.linalg.norm(left)) <= allowed:
-            return stride * first
+    left = (load / scale).astype(jacobian.precision, copy=False)
+    with np.errstate(all="ignore"):  # a breakdown shows in what is left
+        steps = limit if jacobian.symmetric else _NEARLY_SYMMETRIC_ITERATIONS
+        solution, remaining = _conjugate_gradients(jacobian, left, on_free_nodes, tolerance, steps)
+        if remaining <= tolerance:
+            return scale * solution
+        if jacobian.symmetric:
+            return None
+        if not remaining < 1:  # too far from symmetric for any of that to be of use
+            solution, left, remaining = np.zeros_like(left), (load / scale).astype(left.dtype), 1.0
         shape = (len(load), len(load))
-        rest, status = (cg if jacobian.symmetric else bicgstab)(
-            LinearOperator(shape, jacobian.__matmul__, dtype=float),
-            left / scale,
-            rtol=allowed / scale,
+        rest, status = bicgstab(
+            LinearOperator(shape, jacobian.__matmul__, dtype=left.dtype),
+            left / remaining,
+            rtol=tolerance / remaining,
             maxiter=limit,
-            M=LinearOperator(shape, on_free_nodes, dtype=float),
+            M=LinearOperator(shape, on_free_nodes, dtype=left.dtype),
         )
-    return stride * first + scale * rest if status == 0 else None
+    return scale * (solution + remaining * rest) if status == 0 else None
+
+
+def _conjugate_gradients(
+    jacobian: Jacobian, left: Array, precondition: Preconditioner, tolerance: float, limit: int
+) -> tuple[Array, float]:
+    """The solution so far, and the norm of what is `left` of the load, which is used up in place.
+
+    Notay's (2000) flexible form, which scipy lacks, bears a matrix that is only nearly symmetric.
+    """
+    add_times = get_blas_funcs("axpy", (left,))
+    solution, direction = np.zeros_like(left), precondition(left)
+    while True:
+        answered = jacobian @ direction
+        curvature = direction @ answered
+        stride = (direction @ left) / curvature
+        solution = add_times(direction, solution, a=stride)
+        left -= stride * answered
+        limit -= 1
+        if not (remaining := float(np.linalg.norm(left))) > tolerance or not limit:
+            return solution, remaining
+        following = precondition(left)
+        direction = add_times(direction, following, a=-(following @ answered) / curvature)
 
 
 def _stronger(jacobian: Jacobian) -> Iterator[Preconditioner]:
     """In the order in which they are worth trying."""
-    matrix, height = jacobian.matrix(), jacobian.pattern.conduction.body.column_height
+    matrix = jacobian.matrix().astype(float, copy=False)
+    height = jacobian.pattern.conduction.body.column_height
     if matrix.shape[0] <= _LARGEST_FACTORISED:
         yield _direct(matrix)
         return

@@ -10,47 +10,73 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array
-from coupled.matrices import product
+from coupled.matrices import membership, thread_count, together
 
 _NEIGHBOURS = 3  # in a row of G; more cost as much as they save
 _WEAK_LINK = 0.03  # of the diagonal
+_CACHED_ROWS = 8000
 _LEAST_PIVOT = 1e-6  # a row with less, which a far from symmetric A can give, stays Jacobi's
 
 
 class SparseInverse:
     def __init__(self, matrix: sparse.csr_array) -> None:
         size, scale = matrix.shape[0], matrix.diagonal() ** -0.5
-        nodes = _stencils(matrix, scale)
-        used = nodes >= 0
-        nodes = np.where(used, nodes, nodes[-1])
+        nodes = np.empty((size, _NEIGHBOURS + 1), np.int32)
+        values = np.empty(nodes.shape, matrix.dtype)
 
-        def link(a: int, b: int) -> Array:
-            mean = (matrix[nodes[a], nodes[b]] + matrix[nodes[b], nodes[a]]) / 2
-            return mean * scale[nodes[a]] * scale[nodes[b]] * (used[a] & used[b])
+        def fill(firsts: Array) -> None:
+            for first in firsts:
+                rows = slice(first, min(first + _CACHED_ROWS, size))
+                nodes[rows], values[rows] = _rows_of_factor(matrix, scale, rows)
 
-        values = _last_row_of_factor([[link(a, b) for b in range(a)] for a in range(len(nodes))])
+        together(fill, np.array_split(np.arange(0, size, _CACHED_ROWS), thread_count(matrix.nnz)))
         # Rows of one length, padded with zeros, multiply three times faster than ragged ones.
-        starts = np.arange(size + 1, dtype=np.int32) * len(nodes)
-        self._factor = sparse.csr_array((values.T.ravel(), nodes.T.ravel(), starts), (size, size))
-        self._turned = self._factor.T
+        count = thread_count(nodes.size)
+        parts = zip(np.array_split(nodes, count), np.array_split(values, count), strict=True)
+        factors = [membership(columns, size, entries) for columns, entries in parts]
+        self._parts = [(factor, factor.T) for factor in factors]  # a thread's rows of G, and Gᵀ
 
     def fitted(self, diagonal: Array) -> Callable[[Array], Array]:
         """The preconditioner for a matrix much like the first, with this diagonal."""
-        scale = diagonal**-0.5
-        return lambda vector: scale * (self._turned @ product(self._factor, scale * vector))
+        scale = 1 / np.sqrt(diagonal)
+
+        def apply(vector: Array) -> Array:
+            scaled = scale * vector
+            result, *others = together(lambda part: part[1] @ (part[0] @ scaled), self._parts)
+            for other in others:
+                result += other
+            result *= scale
+            return result
+
+        return apply
 
 
-def _stencils(matrix: sparse.csr_array, scale: Array) -> Array:
+def _rows_of_factor(matrix: sparse.csr_array, scale: Array, rows: slice) -> tuple[Array, Array]:
+    """By (row, place): their columns and their values."""
+    nodes = _stencils(matrix, scale, rows)
+    used = nodes >= 0
+    nodes = np.where(used, nodes, nodes[-1])
+
+    def link(a: int, b: int) -> Array:
+        mean = (matrix[nodes[a], nodes[b]] + matrix[nodes[b], nodes[a]]) / 2
+        return mean * scale[nodes[a]] * scale[nodes[b]] * (used[a] & used[b])
+
+    values = _last_row_of_factor([[link(a, b) for b in range(a)] for a in range(len(nodes))])
+    return nodes.T, values.T
+
+
+def _stencils(matrix: sparse.csr_array, scale: Array, part: slice) -> Array:
     """By (place, row): the row's strongest links to earlier nodes, -1 for none, and then itself."""
-    size = matrix.shape[0]
-    rows = np.arange(size, dtype=np.int32).repeat(np.diff(matrix.indptr))
-    earlier = np.flatnonzero(matrix.indices < rows)
-    rows, columns = rows[earlier], matrix.indices[earlier]
-    strengths = abs(matrix.data[earlier]) * scale[rows] * scale[columns]
-    nodes = np.full((_NEIGHBOURS + 1, size), -1, np.int32)
-    nodes[-1] = np.arange(size)
+    starts, own = matrix.indptr[part.start : part.stop + 1], np.arange(part.start, part.stop)
+    rows = own.repeat(np.diff(starts))
+    earlier = np.flatnonzero(matrix.indices[starts[0] : starts[-1]] < rows)
+    rows, columns = rows[earlier], matrix.indices[starts[0] + earlier]
+    strengths = abs(matrix.data[starts[0] + earlier]) * scale[rows] * scale[columns]
+    rows -= part.start
+    nodes = np.full((_NEIGHBOURS + 1, len(own)), -1, np.int32)
+    nodes[-1] = own
     for chosen in nodes[:-1]:
-        strongest = np.full(size, _WEAK_LINK)
+        strongest = np.full(len(own), _WEAK_LINK, strengths.dtype)
         np.maximum.at(strongest, rows, strengths)
         best = np.flatnonzero(strengths == strongest[rows])
         chosen[rows[best]] = columns[best]

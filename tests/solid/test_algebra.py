@@ -10,13 +10,15 @@ from scipy.integrate import quad
 from coupled import matrices
 from coupled.geometry.integration import mass_matrix
 from coupled.schema.curves import Curve
-from coupled.solid import merged
+from coupled.solid import jacobian as jacobians
+from coupled.solid import merged, sparse_inverse
 from coupled.solid.assembly import stiffness_matrix
 from coupled.solid.conditions import Conditions, Robin
 from coupled.solid.conduction import Conduction
 from coupled.solid.implicit import ImplicitSolver
 from coupled.solid.integral import Integrals
 from coupled.solid.jacobian import Jacobian, Pattern
+from coupled.solid.linear import LinearSolver
 from coupled.solid.material import Material
 from coupled.solid.sparse_inverse import SparseInverse
 from tests.meshing import body_from, box
@@ -49,6 +51,7 @@ def threads(monkeypatch):
     monkeypatch.setattr(matrices, "_ENTRIES_A_THREAD", 50)
     monkeypatch.setattr(matrices, "_MOST_THREADS", 3)
     monkeypatch.setattr(merged, "_CACHED_ENTRIES", 100)
+    monkeypatch.setattr(sparse_inverse, "_CACHED_ROWS", 3)
 
 
 def test_a_product_on_several_threads(threads):
@@ -78,7 +81,7 @@ def inverse_of(matrix):
     return np.array([apply(column) for column in np.eye(len(matrix))])
 
 
-def test_the_sparse_inverse_is_exact_where_it_can_be_full():
+def test_the_sparse_inverse_is_exact_where_it_can_be_full(threads):
     root = np.random.default_rng(3).uniform(1, 2, (4, 4)) * [[1], [10], [100], [3]]
     assert inverse_of(root @ root.T) == pytest.approx(np.linalg.inv(root @ root.T), rel=1e-6)
 
@@ -88,7 +91,7 @@ def test_the_sparse_inverse_stays_positive_for_a_matrix_that_is_not():
     assert np.linalg.eigvalsh(inverse_of(matrix)).min() > 0
 
 
-def test_the_sparse_inverse_beats_jacobi_on_flat_quadratic_tets():
+def test_the_sparse_inverse_beats_jacobi_on_flat_quadratic_tets(threads):
     wide = np.linspace(0, 1, 4)
     body = body_from(box("tetra10", wide, wide, wide / 10), 1.0)
     matrix = stiffness_matrix(body, body.blocks) + 300 * mass_matrix(
@@ -103,10 +106,8 @@ def test_the_sparse_inverse_beats_jacobi_on_flat_quadratic_tets():
     assert condition(inverse_of(matrix)) < condition(np.diag(1 / matrix.diagonal())) / 2
 
 
-@pytest.mark.parametrize("count", [1, 2])
-@pytest.mark.parametrize("kind", ["tetra", "tetra10", "hexahedron20"])
-def test_the_newton_matrix_is_the_slope_of_the_residual(kind, count, threads):
-    """A wrong one would only slow a run, so no exact solution shows it."""
+def two_films(kind, count):
+    """A small cube of one or two materials whose properties rise, with a film on two faces."""
     lines = np.linspace(0, 0.01, 3)
     body = body_from(box(kind, lines, lines, lines), 1.0)
     rising = Curve("temperature", np.array([200.0, 2000.0]), np.array([1.0, 3.0]))
@@ -115,12 +116,21 @@ def test_the_newton_matrix_is_the_slope_of_the_residual(kind, count, threads):
         for k in (7, 40)[:count]
     ]
     conduction = Conduction(body, materials, np.arange(body.cell_count) % count)
-    random, size, inertia = np.random.default_rng(4), conduction.size, 0.7
+    random = np.random.default_rng(4)
     films = [
         Robin(each.nodes, each.mass, random.uniform(1e3, 1e4, len(each)), np.zeros(len(each)))
         for each in map(body.surface, ("x0", "y1"))
     ]
-    conditions, solver = Conditions(size, films), ImplicitSolver(conduction)
+    return conduction, Conditions(conduction.size, films), random
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("kind", ["tetra", "tetra10", "hexahedron20"])
+def test_the_newton_matrix_is_the_slope_of_the_residual(kind, count, threads, monkeypatch):
+    """A wrong one would only slow a run, so no exact solution shows it."""
+    monkeypatch.setattr(jacobians, "_STIFFEST_IN_SINGLE", 0)
+    conduction, conditions, random = two_films(kind, count)
+    solver, size, inertia = ImplicitSolver(conduction), conduction.size, 0.7
 
     def residual(temperature):
         field = solver.field(temperature)
@@ -133,3 +143,24 @@ def test_the_newton_matrix_is_the_slope_of_the_residual(kind, count, threads):
     assert jacobian @ (change / jacobian.to_kelvin) == pytest.approx(slope, abs=1e-9)
     assert jacobian.matrix() @ (change / jacobian.to_kelvin) == pytest.approx(slope, abs=1e-9)
     assert jacobian.matrix().diagonal() == pytest.approx(jacobian.diagonal)
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("size", [1e-30, 1, 1e30])
+def test_a_solve_meets_its_tolerance_in_either_precision(count, size, threads, monkeypatch):
+    """Temperatures that leap from node to node make the matrix far from symmetric."""
+    conduction, conditions, random = two_films("tetra10", count)
+    properties = conduction.properties(random.uniform(200, 2000, conduction.size))
+    load, held = size * random.normal(size=conduction.size), np.array([0, 5])
+    load[held] = 0
+    pattern, solver, precisions = Pattern(conduction), LinearSolver(), []
+    for inertia in (100, 1e-6, 0, 0.1):
+        with monkeypatch.context() as patch:
+            patch.setattr(jacobians, "_STIFFEST_IN_SINGLE", 0)
+            exact = Jacobian(Pattern(conduction), properties, inertia, conditions, held)
+        jacobian = Jacobian(pattern, properties, inertia, conditions, held)
+        change = solver.solve(jacobian, load, 1e-3)
+        left = load - exact.matrix() @ (change / exact.to_kelvin)
+        assert np.linalg.norm(left) < 1.01e-3 * np.linalg.norm(load)
+        precisions.append(jacobian.precision)
+    assert precisions == [np.float32, float, float, np.float32]
