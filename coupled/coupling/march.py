@@ -11,6 +11,7 @@ from coupled.arrays import Array
 from coupled.case.model import Model
 from coupled.coupling.accuracy import Accuracy
 from coupled.coupling.exchange import Agreement, Interface, Solve
+from coupled.coupling.forecast import Forecast
 from coupled.coupling.held import Removal, buried
 from coupled.coupling.receding import Receding, RecedingStep
 from coupled.coupling.schedule import landing_times
@@ -69,7 +70,7 @@ class March:
         self.resume(Position(initial, None, _FIRST_STEP * self.stops[0], 0.0))
 
     def resume(self, position: Position) -> None:
-        self.position = position
+        self.position, self._forecast = position, Forecast()
         self._field = self._solver_now().field(position.trail.temperatures[-1])
 
     def __iter__(self) -> Iterator[Window]:
@@ -135,6 +136,8 @@ class March:
         else:
             worn, field, rate = None, step.end, step.rates[-1]
             stored = float((field.heat - self._field.heat).sum())
+            solved = [stage.field.temperature for stage in step.stages]
+            self._forecast.learn(here.trail, trial.end, solved)
         self._field, trail = field, here.trail.extended(trial.end, field.temperature)
         wanted = next_duration(trial.end - here.time, trial.error)
         self.position = Position(
@@ -216,11 +219,12 @@ class March:
             transient_step, self.solver, self._field, duration, tolerance=tolerance
         )
         error, receding = 0.0, None
+        expected = self._forecast.stages(here.trail, end)
         if here.wear:
             receding = RecedingStep(self.receding, here.wear, self._field, duration, tolerance)
-            solve, guesses = receding.solve, [receding.guess(here.trail.at(time)) for time in times]
+            solve, guesses = receding.solve, list(map(receding.guess, expected))
         else:
-            guesses = [self.solver.field(here.trail.at(time)) for time in times]
+            guesses = list(map(self.solver.field, expected))
 
         def accurate(step: Step) -> bool:
             nonlocal error
