@@ -34,6 +34,17 @@ def thread_count(entries: int) -> int:
     return max(min(entries // _ENTRIES_A_THREAD, _MOST_THREADS), 1)
 
 
+def in_parts(work: Callable[[slice], None], size: int, step: int, entries: int) -> None:
+    """Over `range(size)`, in parts that stay in cache, on the threads that `entries` are worth."""
+
+    def share(thread: int) -> None:
+        for start in range(thread * step, size, count * step):
+            work(slice(start, min(start + step, size)))
+
+    count = thread_count(entries)
+    together(share, range(count))
+
+
 def together(work: Callable[[_Part], _Done], parts: Sequence[_Part]) -> list[_Done]:
     """Each part in a thread of its own."""
     started = [_threads(os.getpid()).submit(work, part) for part in parts[1:]]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array
+from coupled.matrices import product
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,7 @@ class Robin:
     source: Array
 
     def inflow(self, temperature: Array) -> Array:
-        return self.mass @ (self.source - self.coefficient * temperature[self.nodes])
+        return product(self.mass, self.source - self.coefficient * temperature[self.nodes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +50,8 @@ class Conditions:
             nodes = condition.nodes
             if isinstance(condition, Held):
                 self.held[nodes] = condition.temperature
-                continue
-            self.source[nodes] += condition.mass @ condition.source
-            if condition.mass.nnz == len(nodes):
+            elif condition.mass.nnz == len(nodes):
+                self.source[nodes] += condition.mass.data * condition.source
                 self.diagonal[nodes] += condition.mass.data * condition.coefficient
             else:
                 self.spread.append(condition)
@@ -61,7 +61,7 @@ class Conditions:
         """The heat rate into each node, but for what holds the held ones."""
         inflow = self.source - self.diagonal * temperature
         for each in self.spread:
-            inflow[each.nodes] -= each.mass @ (each.coefficient * temperature[each.nodes])
+            inflow[each.nodes] += each.inflow(temperature)
         return inflow
 
     @cached_property

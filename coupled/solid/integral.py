@@ -3,6 +3,10 @@
 import numpy as np
 
 from coupled.arrays import Array, Pieces
+from coupled.matrices import in_parts
+
+_CACHED_NODES = 30_000
+_ENTRIES_A_NODE = 10  # of a sparse product that takes as long
 
 
 class Integrals:
@@ -15,15 +19,22 @@ class Integrals:
 
     def __call__(self, temperature: Array) -> list[Array]:
         """For each property, its integral from 0 K and then its value."""
-        piece = self._piece(temperature)
-        results = []
-        for parabolas in self._parabolas:
-            integral, value, rise = (row.take(piece, mode="clip") for row in parabolas)
-            rise *= temperature
-            value += rise
-            integral += value * temperature
-            value += rise
-            results += [integral, value]
+        size = len(temperature)
+        results = [np.empty(temperature.shape) for _ in range(2 * len(self._parabolas))]
+
+        def fill(part: slice) -> None:
+            own, outputs = temperature[part], (each[part] for each in results)
+            piece = self._piece(own)
+            for constant, linear, square in self._parabolas:
+                integral = constant.take(piece, mode="clip", out=next(outputs))
+                value = linear.take(piece, mode="clip", out=next(outputs))
+                rise = square.take(piece, mode="clip")
+                rise *= own
+                value += rise
+                integral += value * own
+                value += rise
+
+        in_parts(fill, size, _CACHED_NODES, _ENTRIES_A_NODE * size)
         return results
 
 

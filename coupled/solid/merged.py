@@ -4,16 +4,27 @@ Formed as one matrix, they cost no product of their own in each iteration.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array
-from coupled.matrices import refilled, thread_count, together
+from coupled.matrices import in_parts, refilled
 from coupled.solid.conditions import Robin
 from coupled.solid.conduction import Conduction
 
-_CACHED_ENTRIES = 60_000
+_CACHED_ENTRIES = 150_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Film:
+    """The entries of a surface's matrix, in the order of ours."""
+
+    mass: sparse.csr_array  # kept, so that no other can take its id
+    entries: Array  # where each lies in ours
+    points: Array  # its column
+    areas: Array  # its value
 
 
 class Merged:
@@ -22,8 +33,7 @@ class Merged:
         self._stiffness = conduction.stiffness.data.astype(precision, copy=False)
         self._mass = conduction.mass.data.astype(precision, copy=False)
         self._matrix = refilled(conduction.mass, np.empty_like(self._mass))
-        # By each surface's matrix, which is kept so that no other can take its id.
-        self._known: dict[int, tuple[sparse.csr_array, Array, Array]] = {}
+        self._known: dict[int, _Film] = {}  # by the id of each surface's matrix
 
     def filled(
         self, conductivity: Array | None, capacity: Array, spread: Sequence[Robin], scale: Array
@@ -35,25 +45,27 @@ class Merged:
         matrix, capacity = self._matrix, capacity.astype(self.precision)
         if conductivity is not None:
             conductivity = conductivity.astype(self.precision)
+        films = [
+            (self._film(each), (each.coefficient * scale[each.nodes]).astype(self.precision))
+            for each in spread
+        ]
 
-        def fill(starts: Array) -> None:
-            for start in starts:
-                part = slice(start, start + _CACHED_ENTRIES)
-                slots, data = matrix.indices[part].astype(np.intp), matrix.data[part]
-                np.multiply(capacity.take(slots, mode="clip"), self._mass[part], out=data)
-                stiffness = self._stiffness[part]
-                data += stiffness if conductivity is None else stiffness * conductivity.take(slots)
+        def fill(part: slice) -> None:
+            slots, data = matrix.indices[part], matrix.data[part]
+            capacity.take(slots, mode="wrap", out=data)  # that mode is the fastest
+            data *= self._mass[part]
+            stiffness = self._stiffness[part]
+            data += stiffness if conductivity is None else stiffness * conductivity.take(slots)
+            for film, coefficient in films:
+                own = slice(*film.entries.searchsorted((part.start, part.stop)))
+                conductances = coefficient.take(film.points[own], mode="clip") * film.areas[own]
+                np.add.at(matrix.data, film.entries[own], conductances)
 
-        starts = np.arange(0, matrix.nnz, _CACHED_ENTRIES)
-        together(fill, np.array_split(starts, thread_count(matrix.nnz)))
-        for each in spread:
-            coefficient = (each.coefficient * scale[each.nodes]).astype(self.precision)
-            areas, entries = self._entries(each)
-            np.add.at(matrix.data, entries, areas * coefficient.take(each.mass.indices))
+        in_parts(fill, matrix.nnz, _CACHED_ENTRIES, matrix.nnz)
         return matrix
 
-    def _entries(self, surface: Robin) -> tuple[Array, Array]:
-        """A surface's entries, and where each lies in our matrix. Any slot of its node will do."""
+    def _film(self, surface: Robin) -> _Film:
+        """Any slot of an entry's node will do."""
         mass, size = surface.mass, self._conduction.size
         if id(mass) not in self._known:
             places = np.arange(self._matrix.nnz, dtype=self._matrix.indptr.dtype)
@@ -62,5 +74,7 @@ class Merged:
             theirs, order = mass.tocoo(), np.argsort(keys, kind="stable")
             wanted = theirs.row.astype(np.int64) * size + surface.nodes[theirs.col]
             entries = ours.data[order[keys.searchsorted(wanted, sorter=order)]].astype(np.intp)
-            self._known[id(mass)] = mass, mass.data.astype(self.precision), entries
-        return self._known[id(mass)][1:]
+            rising = np.argsort(entries, kind="stable")
+            areas = mass.data[rising].astype(self.precision)
+            self._known[id(mass)] = _Film(mass, entries[rising], mass.indices[rising], areas)
+        return self._known[id(mass)]

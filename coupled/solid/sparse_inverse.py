@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array
-from coupled.matrices import membership, thread_count, together
+from coupled.matrices import in_parts, membership, thread_count, together
 
 _NEIGHBOURS = 3  # in a row of G; more cost as much as they save
 _WEAK_LINK = 0.03  # of the diagonal
@@ -24,12 +24,10 @@ class SparseInverse:
         nodes = np.empty((size, _NEIGHBOURS + 1), np.int32)
         values = np.empty(nodes.shape, matrix.dtype)
 
-        def fill(firsts: Array) -> None:
-            for first in firsts:
-                rows = slice(first, min(first + _CACHED_ROWS, size))
-                nodes[rows], values[rows] = _rows_of_factor(matrix, scale, rows)
+        def fill(rows: slice) -> None:
+            nodes[rows], values[rows] = _rows_of_factor(matrix, scale, rows)
 
-        together(fill, np.array_split(np.arange(0, size, _CACHED_ROWS), thread_count(matrix.nnz)))
+        in_parts(fill, size, _CACHED_ROWS, matrix.nnz)
         # Rows of one length, padded with zeros, multiply three times faster than ragged ones.
         count = thread_count(nodes.size)
         parts = zip(np.array_split(nodes, count), np.array_split(values, count), strict=True)
