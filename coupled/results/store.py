@@ -11,6 +11,7 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.errors import InputError
+from coupled.formats.xdmf_cells import XDMF_CELLS
 from coupled.geometry.body import Body
 from coupled.geometry.cells import Block
 from coupled.results.sheets import json_text
@@ -20,25 +21,8 @@ from coupled.version import __version__
 RESULTS_FORMAT = 1
 STORE_NAME = "results.h5"
 FIELD_TYPE = np.dtype(np.float32)
-_PACKED_FROM = (
-    30_000  # nodes; below it, packing would take a tenth of the run to save a few megabytes
-)
-
-# XDMF's number for each kind of cell.
-_XDMF_TYPES = {
-    "triangle": 4,
-    "quad": 5,
-    "tetra": 6,
-    "pyramid": 7,
-    "wedge": 8,
-    "hexahedron": 9,
-    "tetra10": 38,
-    "pyramid13": 39,
-    "wedge15": 40,
-    "wedge18": 41,
-    "hexahedron20": 48,
-    "hexahedron27": 50,
-}
+# With fewer nodes, packing would take a tenth of the run to save a few megabytes.
+_PACKED_FROM = 30_000
 
 
 @contextmanager
@@ -108,5 +92,5 @@ def write_arrays(store: h5py.File, name: str, arrays: Mapping[str, Iterable[Any]
 
 
 def _typed_cells(block: Block) -> Array:
-    kinds = np.full(len(block), _XDMF_TYPES[block.kind.name])
+    kinds = np.full(len(block), XDMF_CELLS[block.kind.name][0])
     return np.column_stack([kinds, block.nodes]).astype(np.int32).ravel()
