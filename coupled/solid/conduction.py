@@ -46,7 +46,7 @@ class Conduction:
         masses, stiffnesses = [], []
         for index, material in enumerate(materials):
             _require_direction(body, material, owners == index)
-            blocks = body.cells(owners == index)
+            blocks = list(map(_neighbours_together, body.cells(owners == index)))
             used = np.zeros(self.size, bool)
             for block in blocks:
                 used[block.nodes] = True
@@ -93,6 +93,11 @@ class Conduction:
         for part, limit in zip(self.parts, limits, strict=True):
             lowest[part.nodes] = np.minimum(lowest[part.nodes], limit)
         return lowest
+
+
+def _neighbours_together(block: Block) -> Block:
+    """A mesher's order of cells takes twice as long to assemble."""
+    return Block(block.kind, block.nodes[block.nodes[:, 0].argsort(kind="stable")])
 
 
 def _columns(matrix: sparse.csr_array, nodes: Array) -> sparse.csr_array:
