@@ -8,6 +8,7 @@ from pydantic import PlainValidator
 from coupled.gas.engine import Engine
 from coupled.gas.engines import read_engine
 from coupled.schema.section import Origin, Section, validate
+from tests.support import codes_of
 
 SAMPLES = Path(__file__).parent / "formats" / "samples"
 
@@ -21,4 +22,4 @@ def engine_of(folder=SAMPLES, **keys):
 
 
 def notice_codes(engine):
-    return {notice.code for notice in engine.notices}
+    return codes_of(engine.notices)

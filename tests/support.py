@@ -15,6 +15,15 @@ from coupled.jobs.new import EXAMPLES
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 CELSIUS = 273.15
+SOFT_ABLATOR = {
+    "name": "ablator",
+    "regions": "liner",
+    "density": "1500 kg/m^3",
+    "specific_heat": "1300 J/(kg K)",
+    "conductivity": "0.2 W/(m K)",
+    "ablation_temperature": "500 K",
+    "heat_of_ablation": "3 MJ/kg",
+}
 
 
 def shared(name):
@@ -90,3 +99,21 @@ def solve(folder, document, overrides=None):
 
 def codes(report):
     return {warning["code"] for warning in report["warnings"]}
+
+
+def codes_of(notices):
+    return {notice.code for notice in notices}
+
+
+def stored_bytes(case):
+    return {path.name: path.read_bytes() for path in (case / "results").iterdir()}
+
+
+def ctrl_c_at(moment):
+    """A `progress` function that interrupts its job once that share is done."""
+
+    def interrupt(share):
+        if share > moment:
+            raise KeyboardInterrupt
+
+    return interrupt

@@ -91,6 +91,8 @@ def test_an_ordinary_run_imports_no_library_that_it_does_not_use(tmp_path):
         [sys.executable, "-X", "importtime", *run], cwd=ROOT, capture_output=True, check=True
     )
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.decode().splitlines()}
+    # A package that is loaded by name shows only through its parts.
+    imported = {".".join(name.split(".")[:depth]) for name in imported for depth in (1, 2)}
     assert "scipy.sparse" in imported
     heavy = {"scipy.optimize", "scipy.spatial", "pint", "cea", "meshio", "matplotlib", "pyvista"}
     assert not heavy & imported

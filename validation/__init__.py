@@ -1,10 +1,12 @@
 """Comparisons with measurements and other solvers. `python -m validation` prints them all.
 
-Each module here has a function `comparisons(folder)`, which may write in that scratch folder and
-yields `Comparison`s. The slow tests hold each one to its bounds.
+Each module here lists its `CHECKS`: functions that may write in the scratch folder that they are
+given, and yield `Comparison`s. Each is skipped by itself if its outside data are absent. The slow
+tests hold each comparison to its bounds.
 """
 
 from dataclasses import dataclass
+from importlib import import_module
 from pkgutil import iter_modules
 
 import numpy as np
@@ -27,3 +29,7 @@ class Comparison:
 
 def topics() -> list[str]:
     return [module.name for module in iter_modules(__path__) if module.name[0] != "_"]
+
+
+def checks(topic: str) -> tuple:
+    return import_module(f"{__name__}.{topic}").CHECKS

@@ -2,13 +2,12 @@
 
 import sys
 import tempfile
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from validation import Comparison, topics
+from validation import Comparison, checks, topics
 
 
 def row(comparison: Comparison) -> str:
@@ -18,6 +17,8 @@ def row(comparison: Comparison) -> str:
     errors = np.atleast_1d(comparison.errors)
     spread = f"{shown(errors.min())} to {shown(errors.max())}" if errors.size > 1 else ""
     bounds = " to ".join(map(shown, comparison.bounds)) if comparison.bounds else "none"
+    if comparison.bounds and comparison.bounds[1] == np.inf:
+        bounds = f"above {shown(comparison.bounds[0])}"
     cells = (comparison.quantity, comparison.against, shown(errors.mean()), spread, bounds)
     return f"| {' | '.join(cells)}{'' if comparison.holds else ' (missed)'} |"
 
@@ -25,12 +26,13 @@ def row(comparison: Comparison) -> str:
 def main() -> None:
     for topic in sys.argv[1:] or topics():
         print(f"\n{topic}\n\n| quantity | against | mean error | range | bound |\n{'|---' * 5}|")
-        with tempfile.TemporaryDirectory() as folder:
-            try:
-                for comparison in import_module(f"validation.{topic}").comparisons(Path(folder)):
-                    print(row(comparison))
-            except pytest.skip.Exception as reason:
-                print(f"Skipped: {reason}")
+        for check in checks(topic):
+            with tempfile.TemporaryDirectory() as folder:
+                try:
+                    for comparison in check(Path(folder)):
+                        print(row(comparison))
+                except pytest.skip.Exception as reason:
+                    print(f"| skipped | {reason} |")
 
 
 if __name__ == "__main__":

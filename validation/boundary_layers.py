@@ -23,7 +23,7 @@ def heat_flux(method, edge, wall, run):
     return layer.conductance * (layer.recovery_enthalpy - air().enthalpy(wall))
 
 
-def schuelein():
+def schuelein(folder):
     rows = [row for row in reference("plate_schulein_M5_q.csv") if float(row["x_mm"]) < 330]
     x, measured, wall = np.array([list(map(float, row.values())) for row in rows]).T
     for name, method in METHODS.items():
@@ -32,7 +32,7 @@ def schuelein():
         yield Comparison(f"flux, {name}", "Schülein's plate, Mach 5", errors, bounds)
 
 
-def holden():
+def holden(folder):
     """A plate and a 27° ramp. The boundary layer is carried round the corner as the plume's is."""
     rows = [row for row in reference("ramp_plate_holden.csv") if row["run"] == "12"]
     corner, turn, ahead = 39.2 * INCH, np.radians(27), stream(1390, 0.509, 71.1)
@@ -70,6 +70,4 @@ def holden():
         yield Comparison(f"ramp flux, {name}", "Holden's ramp, Mach 8", ramp - 1, bounds)
 
 
-def comparisons(folder):
-    yield from schuelein()
-    yield from holden()
+CHECKS = (schuelein, holden)

@@ -14,9 +14,7 @@ def nafems_t2(folder):
     hot = boundary("temperature", temperature="1000 K")
     radiating = boundary("radiation", "back", emissivity=0.98, temperature="300 K")
     end = solve(folder, slab(hot, radiating, thickness=0.1, k=55.6, time=STEADY)).probes[-1][1]
-    return Comparison(
-        "drop along a radiating bar", "NAFEMS T2", (1000 - end) / 73 - 1, HALF_PERCENT
-    )
+    yield Comparison("drop along a radiating bar", "NAFEMS T2", (1000 - end) / 73 - 1, HALF_PERCENT)
 
 
 def nafems_t3(folder):
@@ -38,7 +36,7 @@ def nafems_t3(folder):
             probe=[{"name": "B", "along": "0 m", "depth": f"{depth} mm"}],
         )
         errors.append((solve(folder, case).probes[-1][0] - CELSIUS) / 36.60 - 1)
-    return Comparison("a bar under a sine", "NAFEMS T3", errors, HALF_PERCENT)
+    yield Comparison("a bar under a sine", "NAFEMS T3", errors, HALF_PERCENT)
 
 
 def nafems_t4(folder):
@@ -54,7 +52,7 @@ def nafems_t4(folder):
             time=STEADY,
         )
         errors.append((solve(folder, case).probes[-1][0] - CELSIUS) / 18.25 - 1)
-    return Comparison("a cooled plate, five kinds of cell", "NAFEMS T4", errors, HALF_PERCENT)
+    yield Comparison("a cooled plate, five kinds of cell", "NAFEMS T4", errors, HALF_PERCENT)
 
 
 def sfpe_8(folder):
@@ -87,18 +85,17 @@ def sfpe_8(folder):
         errors.append(
             (found[list(places).index(row["point"])] - CELSIUS - target) / max(target, 100)
         )
-    return Comparison("a column in a fire (over at least 100 °C)", "SFPE 8", errors, HALF_PERCENT)
+    yield Comparison("a column in a fire (over at least 100 °C)", "SFPE 8", errors, HALF_PERCENT)
 
 
 def uniform_flux(folder):
+    """Only its trend is independent: our wall's thickness was inferred from this same fit."""
     case = example() | {"boundary": [boundary("flux", flux="1 MW/m^2")], "time": {"burn": "20 s"}}
     case["material"] = slab(k=60.5, rho=7850, c=434)["material"]
     history = solve(folder, case)
     rises = [history.probes[history.times.index(t)][0] - CELSIUS - 20 for t in (5, 10, 15, 20)]
     errors = rises / (np.array([138.1, 279.5, 420.2, 560.2]) - 20) - 1
-    return Comparison(
-        "TS1 under 1 MW/m², 5 to 20 s", "Patterson's ANSYS fit", errors, (-0.03, 0.03)
-    )
+    yield Comparison("TS1 under 1 MW/m², 5 to 20 s", "Patterson's ANSYS fit", errors, (-0.03, 0.03))
 
 
 def resolution(folder):
@@ -108,11 +105,8 @@ def resolution(folder):
     )
     assert len(fine.model.body.points) > 6 * len(usual.model.body.points)
     error = (usual.peak.temperature - 293.15) / (fine.peak.temperature - 293.15) - 1
-    return Comparison("the scale model's peak rise", "itself at refine = 2", error, (-0.01, 0.01))
+    yield Comparison("the scale model's peak rise", "itself at refine = 2", error, (-0.01, 0.01))
 
 
 QUICK = (nafems_t2, nafems_t3, nafems_t4, uniform_flux, sfpe_8)
-
-
-def comparisons(folder):
-    return (compare(folder) for compare in (resolution, *QUICK))
+CHECKS = (resolution, *QUICK)

@@ -38,7 +38,7 @@ SHOULDER = math.radians(65)
 TUNNEL = {"mach": 6.47, "transition": "laminar"}
 
 
-def atmosphere():
+def atmosphere(folder):
     """Each entry's error beyond its own rounding, since the table has as few as two digits."""
     lines = shared("inputs/atmosphere/us76_table_to_1000km.txt").read_text("utf-8").splitlines()
     rows = [line.split("\t") for line in lines if line[:1] in "-0123456789" and line]
@@ -131,7 +131,8 @@ def hifire(folder, flight, station, initial, end, elliptic):
 def compared(face, source, ours, times, rises, bounds=None):
     errors = np.interp(times, *ours) / rises.clip(min=1e-9) - 1
     yield Comparison(f"{face} face's final rise", source, errors[-1], bounds)
-    yield Comparison(f"{face} face's rise, throughout", source, errors[rises > LEAST_RISE])
+    quantity = f"{face} face's rise, once above {LEAST_RISE:g} K"
+    yield Comparison(quantity, source, errors[rises > LEAST_RISE])
 
 
 def flights(folder, elliptic):
@@ -167,13 +168,20 @@ def explicit_errors(folder):
     }
 
 
-def comparisons(folder):
-    yield from atmosphere()
+def noses(folder):
     for mach in (6, 12, 20):
         yield Comparison(f"nose flux, Mach {mach}", "Sutton and Graves", nose_error(folder, mach))
-    yield from wieting(folder)
+
+
+def hifire_flights(folder):
     yield from flights(folder, elliptic=True)
     yield from flights(folder, elliptic=False)
+
+
+def explicit_coupling(folder):
     for step, errors in explicit_errors(folder).items():
         quantity = f"probes with one exchange every {step} s"
         yield Comparison(quantity, "the converged coupling", 1e3 * errors.ravel(), unit="mK")
+
+
+CHECKS = (atmosphere, noses, wieting, hifire_flights, explicit_coupling)

@@ -37,7 +37,7 @@ def columns(rows, *names):
     return np.array([[float(row[name]) for row in near] for name in ("x_over_D", *names)])
 
 
-def comparisons(folder):
+def seiners_jets(folder):
     seiner = reference("jet_seiner_M2_centreline.csv")
     for case in dict.fromkeys(row["case_Tt_F"] for row in seiner):
         rows = [row for row in seiner if row["case_Tt_F"] == case]
@@ -55,6 +55,8 @@ def comparisons(folder):
             "pitot pressure", name, axis.pitot_pressure / (pitot * PSI) - 1, (-0.2, 0.2)
         )
 
+
+def wernets_jets(folder):
     wernet = reference("jet_M163_centreline_u.csv")
     for case, (ratio, temperature, ideal) in WERNET.items():
         x, speed = columns([row for row in wernet if row["case"] == case], "u_over_Ujet")
@@ -63,6 +65,11 @@ def comparisons(folder):
         bounds = None if case == "overexpanded" else (-0.1, 0.1)
         yield Comparison("axis speed", f"Wernet, Mach 1.63, {case}", errors, bounds)
 
+
+def varniers_jet(folder):
     x = np.linspace(0, 40, 401)
     mach = air_jet(30e5, 1040, 6, 0.06, 1.355).at(x * 0.06, 0.0).parcel.mach
     yield Comparison("supersonic length", "Varnier, Mach 3.2", x[mach > 1].max() / 26 - 1)
+
+
+CHECKS = (seiners_jets, wernets_jets, varniers_jet)

@@ -51,7 +51,7 @@ def flux_errors(folder, rows):
     return flux / (column("q_Btu_s_in2") * BTU_PER_IN2_S) - 1, abs(x / LENGTH - THROAT_AT) < 0.04
 
 
-def comparisons(folder):
+def back_massier_and_gier(folder):
     rows = reference("nozzle_back_massier_gier_heat.csv")
     for test in dict.fromkeys(row["test"] for row in rows):
         own = [row for row in rows if row["test"] == test]
@@ -64,3 +64,6 @@ def comparisons(folder):
         quantity = f"Bartz over the measurements of test {test}"
         miss = (1 + errors.mean()) / theirs - 1
         yield Comparison(quantity, "HRMA's, at our Prandtl number", miss, (-0.03, 0.03))
+
+
+CHECKS = (back_massier_and_gier,)

@@ -10,7 +10,7 @@ from validation import Comparison
 RANS_FORCE, RANS_HEAT_RATE = np.array([-1189, -1341]), 156e3
 
 
-def comparisons(folder):
+def rans_of_the_scale_model(folder):
     rows = reference("rans-scale-model.csv")
     along, pressure, heat_flux = (
         np.array([float(row[name]) for row in rows])
@@ -30,8 +30,11 @@ def comparisons(folder):
     )
     yield Comparison("heat rate", rans, ours["heat_rate"] / RANS_HEAT_RATE - 1, (-0.2, 1.0))
     flux = np.interp(along, line["along"], line["heat_flux"])
+    yield Comparison("flux to 200 mm", rans, (flux / heat_flux - 1)[(along >= 0) & (along <= 0.2)])
     yield Comparison("flux past 200 mm", rans, (flux / heat_flux - 1)[along > 0.2])
 
+
+def baughn_and_shimizu(folder):
     rows = reference("impinge_baughn_shimizu_Nu.csv")
     radii, measured = (np.array([float(row[name]) for row in rows]) for name in ("r_over_D", "Nu"))
     nusselt = slow_jet(folder, 23750, 2, radii)
@@ -39,7 +42,9 @@ def comparisons(folder):
         "Nu, 0 to 9 diameters out", "Baughn and Shimizu, Re 24,000", nusselt / measured - 1
     )
 
-    # Martin (1977): the mean over a disc, for 2e3 < Re < 4e5, and 2 to 12 diameters away.
+
+def martins_correlation(folder):
+    """Martin (1977): the mean over a disc, for 2e3 < Re < 4e5, and 2 to 12 diameters away."""
     errors, radii = [], np.linspace(0, 2.5, 51)
     for standoff in (2, 6, 12):
         shape = (1 - 1.1 / 2.5) / (2.5 + 0.1 * (standoff - 6))
@@ -77,3 +82,6 @@ def slow_jet(folder, reynolds, standoff, radii):
     x, y, _ = load.surface.points.T
     on_line = coefficient[y == 0] * diameter * prandtl / (viscosity * 1005)
     return np.interp(radii * diameter, x[y == 0], on_line)
+
+
+CHECKS = (rans_of_the_scale_model, baughn_and_shimizu, martins_correlation)

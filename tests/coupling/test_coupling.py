@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from coupled.coupling.aitken import Aitken
-from tests.support import boundary, slab, solve
+from tests.support import boundary, codes_of, slab, solve
 
 SIGMA = 5.670374419e-8
 # h falls as the wall heats, as a plume's does.
@@ -101,4 +101,4 @@ def test_a_wall_that_is_still_warming_behind_a_hot_liner_is_warned_of(tmp_path):
     case["material"].append(case["material"][0] | {"regions": "wall", "max_temperature": "400 K"})
     cut, whole = (solve(tmp_path, case, {"time.end": end}) for end in ("10 s", "100 s"))
     assert (cut.verdict, whole.verdict) == ("safe", "over-limit")
-    assert "soak-cut-short" in {notice.code for notice in cut.notices()}
+    assert "soak-cut-short" in codes_of(cut.notices())

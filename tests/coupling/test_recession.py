@@ -159,7 +159,7 @@ def test_recession_goes_on_into_the_next_layer(tmp_path, contact):
 
 @pytest.mark.slow
 def test_the_plume_still_agrees_with_a_wall_that_is_losing_its_liner(tmp_path):
-    """The bared steel is far colder than the liner was, which once led to a guess below 0 K."""
+    """The bared steel is far colder than the liner was, so a guess could fall below 0 K."""
     case = example("refractory-liner") | {"probe": [], "time": {"burn": "3 s"}}
     history = solve(tmp_path, case, {"geometry.refine": 0.3, "geometry.layers.0.thickness": "3 mm"})
     assert history.losses.failure

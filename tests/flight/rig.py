@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.support import model_of
+from tests.support import codes_of, model_of
 
 ALUMINIUM = {
     "name": "test",
@@ -54,7 +54,7 @@ class Tunnel:
         self.wall = np.full(len(self.load.surface), 300.0)
         description = self.load.describe(time, self.wall)
         self.fields = description.fields
-        self.codes = {notice.code for notice in description.notices}
+        self.codes = codes_of(description.notices)
 
     def at(self, along, name="convective_flux"):
         line, points = self.model.centreline, self.load.surface.points

@@ -13,8 +13,8 @@ from coupled.loads.flight.trajectory import Stream
 from validation.flight import atmosphere
 
 
-def test_the_atmosphere_matches_the_outside_table():
-    assert [each.quantity for each in atmosphere() if not each.holds] == []
+def test_the_atmosphere_matches_the_outside_table(tmp_path):
+    assert [each.quantity for each in atmosphere(tmp_path) if not each.holds] == []
 
 
 @pytest.mark.parametrize(

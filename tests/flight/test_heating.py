@@ -29,6 +29,7 @@ DOWN = [0, 0, -1]
 
 
 def plate_flux(transition, distance, mach, pressure_ratio=1.0, temperature_ratio=1.0):
+    """By our own plate laws, so it checks the edge state and run length that they are given."""
     enthalpy = AIR.enthalpy(220 * temperature_ratio)
     speed = np.sqrt((mach * STILL.sound_speed) ** 2 - 2 * (enthalpy - AIR.enthalpy(220.0)))
     edge = boundary_layer.Edge(1000 * pressure_ratio, enthalpy, speed)

@@ -1,4 +1,5 @@
-"""Each method against a source other than the one that it was written from."""
+"""Each method against another source where there is one. Colburn's plate and Quinn's line check
+only that the formula was copied rightly."""
 
 from dataclasses import replace
 

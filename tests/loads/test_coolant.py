@@ -12,7 +12,7 @@ from coupled import InputError
 from coupled.loads.base import STEADY
 from coupled.loads.coolant.fluid import FLUIDS, tabulated
 from tests.meshing import box, write_gmsh
-from tests.support import ROOT, boundary, example, model_of, slab, solve
+from tests.support import ROOT, boundary, codes_of, example, model_of, slab, solve
 
 LENGTH, WIDTH = 0.4, 0.05
 INLETS = {  # K and bar
@@ -49,7 +49,7 @@ def described(folder, case, wall):
 
 
 def warned(history):
-    return {notice.code for notice in history.notices()}
+    return codes_of(history.notices())
 
 
 def gain(description, fluid, mass_flow):

@@ -13,7 +13,7 @@ from coupled import InputError
 from coupled.loads.base import STEADY
 from coupled.schema.curves import Curve
 from tests.meshing import box, write_gmsh
-from tests.support import boundary, codes, model_of, shared, slab, solve
+from tests.support import boundary, codes, codes_of, model_of, shared, slab, solve
 
 GAMMA, TOTAL, GAS_CONSTANT, PRESSURE, PRANDTL = 1.2, 3000.0, 8314.462618 / 22, 30e5, 0.6
 SPECIFIC_HEAT = GAMMA * GAS_CONSTANT / (GAMMA - 1)
@@ -129,7 +129,7 @@ def test_a_doubtful_nozzle_is_warned_of(tmp_path, key, value, code):
     def warned(overrides):
         load = model_of(tmp_path, chamber(tmp_path), overrides).loads[0]
         wall = np.full(len(load.surface), 300.0)
-        return {notice.code for notice in load.describe(STEADY, wall).notices}
+        return codes_of(load.describe(STEADY, wall).notices)
 
     assert code in warned({key: value}) - warned(None)
 
@@ -150,7 +150,7 @@ def test_a_real_contour_is_solved(tmp_path):
     case["geometry"] |= {"contour": str(shared("inputs/contour/pyskyfire_no_header_m.csv"))}
     history = solve(tmp_path, case, {"geometry.unit": "m"})
     assert history.converged
-    assert "throat-at-end" in {notice.code for notice in history.notices()}
+    assert "throat-at-end" in codes_of(history.notices())
 
 
 def test_a_spiral_channel_is_as_long_as_its_helix(tmp_path):

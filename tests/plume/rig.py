@@ -3,7 +3,7 @@
 import numpy as np
 
 from coupled.gas.compressible import area_ratio, mach_from_pressure_ratio
-from tests.support import boundary, example, model_of
+from tests.support import boundary, codes_of, example, model_of
 
 
 def random_engine(seed):
@@ -52,6 +52,4 @@ def flux(load, wall=293.15, time=1.0):
 
 
 def notice_codes(load, time=1.0):
-    return {
-        notice.code for notice in load.describe(time, np.full(len(load.surface), 300.0)).notices
-    }
+    return codes_of(load.describe(time, np.full(len(load.surface), 300.0)).notices)

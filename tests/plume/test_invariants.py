@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from coupled import flow
+from coupled import flow, load_case
 from coupled.loads.plume import cooling
 from coupled.loads.plume.correlations import CORRELATIONS
+from coupled.results.sheets import json_text
 from tests.meshing import box, write_gmsh
 from tests.plume.rig import flux, plate_case, plume_of, random_engine
 from tests.support import boundary, write_case
@@ -136,10 +137,7 @@ def test_triangles_and_quads_agree(tmp_path, kind):
     ids=str,
 )
 def test_extremes_give_numbers_for_every_model(tmp_path, overrides):
-    from coupled import load_case
-    from coupled.results.sheets import json_text
-
     found = flow(load_case(write_case(tmp_path, plate_case(refine=0.4)), overrides))
-    assert "NaN" not in json_text(found)
+    json_text(found)  # raises on a number that is not finite
     assert set(found["models"]) == set(CORRELATIONS)
     assert all(min(values) > -1e3 for values in found["models"].values())

@@ -14,7 +14,7 @@ from coupled.loads.plume.load import Plume
 from coupled.loads.plume.spray import Spray, sprayed
 from coupled.schema.curves import Curve
 from tests.plume.rig import flux, notice_codes, plate_case, plume_of
-from tests.support import model_of
+from tests.support import codes_of, model_of
 
 
 def with_engine(load, options=None, **changes):
@@ -124,4 +124,4 @@ def test_a_steady_case_burns_at_its_curves_fullest_and_not_at_its_end(tmp_path):
 )
 def test_what_is_left_out_of_a_firing_curve_is_warned_of(tmp_path, time, codes):
     model = model_of(tmp_path, plate_case(), FIRING | {"time": time})
-    assert {notice.code for notice in model.notices} & {"steady-table", "firing-cut"} == codes
+    assert codes_of(model.notices) & {"steady-table", "firing-cut"} == codes

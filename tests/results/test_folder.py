@@ -6,7 +6,7 @@ import pytest
 
 import coupled
 from coupled.results.folder import replacing
-from tests.support import boundary, slab, write_case
+from tests.support import boundary, ctrl_c_at, slab, stored_bytes, write_case
 
 
 @pytest.fixture
@@ -16,30 +16,22 @@ def case(tmp_path):
     return folder
 
 
-def contents(folder):
-    return {path.name: path.read_bytes() for path in (folder / "results").iterdir()}
-
-
 def shorter(case):
     return coupled.load_case(case, {"time.burn": "2 s"})
 
 
 def test_after_ctrl_c(case):
-    before = contents(case)
-
-    def interrupt(share):
-        if share > 0.5:
-            raise KeyboardInterrupt
+    before = stored_bytes(case)
 
     with pytest.raises(KeyboardInterrupt):
-        coupled.run(shorter(case), progress=interrupt)
-    assert contents(case) == before
+        coupled.run(shorter(case), progress=ctrl_c_at(0.5))
+    assert stored_bytes(case) == before
 
 
 def test_after_bad_input(case, cli):
-    before = contents(case)
+    before = stored_bytes(case)
     assert cli("run", case, "--set", "boundary.0.surface=top").status == 2
-    assert contents(case) == before
+    assert stored_bytes(case) == before
 
 
 def test_a_second_run_at_once_is_refused(case):
@@ -60,7 +52,7 @@ def test_the_users_own_files_stay_and_our_stale_ones_go(tmp_path):
 
 
 def test_a_file_held_open_on_windows(case, monkeypatch):
-    before, replace = contents(case), Path.replace
+    before, replace = stored_bytes(case), Path.replace
 
     def refusing(path, target):
         if path == case / "results" / "results.h5":
@@ -71,7 +63,7 @@ def test_a_file_held_open_on_windows(case, monkeypatch):
         patch.setattr(Path, "replace", refusing)
         with pytest.raises(coupled.InputError, match="another program has open"):
             coupled.run(shorter(case))
-    assert contents(case) == before
+    assert stored_bytes(case) == before
     assert coupled.load_result(case).times[-1] == 2  # the finished run was not lost
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import coupled
 from coupled.results import checkpoints
-from tests.support import ROOT, boundary, slab, write_case
+from tests.support import ROOT, boundary, ctrl_c_at, slab, stored_bytes, write_case
 
 EAGER = (
     "import sys; from coupled.results import checkpoints; checkpoints.INTERVAL = 0; "
@@ -23,12 +23,8 @@ def steel_slab(flux):
 
 
 def cut_short(case, at):
-    def interrupt(share):
-        if share > at:
-            raise KeyboardInterrupt
-
     with pytest.raises(KeyboardInterrupt):
-        coupled.run(case, progress=interrupt)
+        coupled.run(case, progress=ctrl_c_at(at))
 
 
 @pytest.mark.parametrize("flux, verdict", [("2 MW/m^2", "safe"), ("9 MW/m^2", "melts")])
@@ -66,10 +62,6 @@ def test_a_state_that_does_not_fit_is_ignored(tmp_path, monkeypatch, change):
     assert shares[0] < 0.01
 
 
-def contents(case):
-    return {path.name: path.read_bytes() for path in (case / "results").iterdir()}
-
-
 @pytest.mark.slow
 def test_killed_at_random_moments(tmp_path):
     case = write_case(tmp_path, steel_slab("2 MW/m^2"))
@@ -89,7 +81,7 @@ def test_a_full_disk(tmp_path, room):
     resource = pytest.importorskip("resource", reason="needs a limit on file size")
     case = write_case(tmp_path, steel_slab("2 MW/m^2"))
     coupled.run(case)
-    before = contents(case)
+    before = stored_bytes(case)
     done = subprocess.run(
         [sys.executable, "-B", "-m", "coupled", "run", str(case)],
         cwd=ROOT,
@@ -99,4 +91,4 @@ def test_a_full_disk(tmp_path, room):
     )
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert "Free some space" in done.stderr
-    assert contents(case) == before
+    assert stored_bytes(case) == before

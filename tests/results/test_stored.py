@@ -29,6 +29,8 @@ def test_stored_results_open(stored):
 
 def test_a_stored_case_runs_and_keeps_every_key_of_its_summary(stored):
     def keys(tree, path=""):
+        if isinstance(tree, list):
+            return {f"{path}[]"}.union(*(keys(item, f"{path}[]") for item in tree))
         if not isinstance(tree, dict):
             return {path}
         return {path}.union(*(keys(value, f"{path}.{key}") for key, value in tree.items()))

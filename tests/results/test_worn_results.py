@@ -9,17 +9,7 @@ import pyvista
 import coupled
 from coupled.results.summary import summarise
 from coupled.solid.library import LIBRARY
-from tests.support import boundary, slab, solve, write_case
-
-LINER = {
-    "name": "ablator",
-    "regions": "liner",
-    "density": "1500 kg/m^3",
-    "specific_heat": "1300 J/(kg K)",
-    "conductivity": "0.2 W/(m K)",
-    "ablation_temperature": "500 K",
-    "heat_of_ablation": "3 MJ/kg",
-}
+from tests.support import SOFT_ABLATOR, boundary, slab, solve, write_case
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +21,7 @@ def tube(tmp_path_factory):
     layer = {"name": "liner", "thickness": "10 mm", "contact_resistance": "1e-3 m^2 K/W"}
     case["geometry"] = {"shape": "contour", "contour": "bore.csv", "wall_thickness": "5 mm"}
     case["geometry"] |= {"layers": [layer], "refine": 0.5}
-    case["material"].append(LINER)
+    case["material"].append(SOFT_ABLATOR)
     case["time"]["burn"] = "4 s"
     return coupled.run(write_case(folder, case))
 
@@ -55,12 +45,27 @@ def test_paraview_sees_a_solid_ring_that_wears(tube):
         assert grid["temperature"] == pytest.approx(tube.values(time=time))
 
 
-def test_wall_csv_has_each_interface(tube):
-    with (tube.path / "wall.csv").open(encoding="utf-8") as file:
+def last_row_of_wall_csv(result):
+    with (result.path / "wall.csv").open(encoding="utf-8") as file:
         *_, last = csv.DictReader(file)
-    assert float(last["recession [m]"]) == pytest.approx(0.004, rel=0.01)
-    for name in ("liner_back", "wall_front", "wall_back"):
-        assert float(last[f"{name}_temperature [K]"]) == pytest.approx(300, abs=0.1)
+    return {name: float(value) for name, value in last.items()}
+
+
+def test_wall_csv_has_the_recession(tube):
+    assert last_row_of_wall_csv(tube)["recession [m]"] == pytest.approx(0.004, rel=0.01)
+
+
+def test_wall_csv_has_each_interface(tmp_path):
+    """10 kW/m² drops 50 K across the liner, 20 K across the contact and 10 K across the wall."""
+    faces = boundary("flux", flux="10 kW/m^2"), boundary("temperature", "back", temperature="300 K")
+    case = slab(*faces, k=20.0, probe=[], time={"steady": True})
+    layer = {"name": "liner", "thickness": "1 mm", "contact_resistance": "2e-3 m^2 K/W"}
+    case["geometry"]["layers"] = [layer]
+    case["material"].append(SOFT_ABLATOR)
+    last = last_row_of_wall_csv(coupled.run(write_case(tmp_path, case)))
+    names = ("", "liner_back_", "wall_front_", "wall_back_")
+    found = [last[f"{name}temperature [K]"] for name in names]
+    assert found == pytest.approx([380, 330, 310, 300], abs=0.01)
 
 
 def test_stress_in_a_plate_with_a_linear_profile(tmp_path):

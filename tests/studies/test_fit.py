@@ -168,6 +168,7 @@ def test_flames_form_is_within_its_stated_error(fitted):
 
 @pytest.mark.slow
 def test_the_export_gives_flames_ts1(tmp_path):
+    """A check of the export's form and units: the wall's thickness was inferred from this fit."""
     ours = exported(coupled.fit(shared("cases/uniform-flux"), tmp_path))
     theirs = reference("flame-coefficients.csv")
     for time in (5, 10, 15, 20):

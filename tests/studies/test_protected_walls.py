@@ -11,8 +11,7 @@ from coupled.studies.stations import find_stations
 from coupled.studies.trace import trace
 from tests.exact import slab_under_flux
 from tests.meshing import box, write_gmsh
-from tests.results.test_worn_results import LINER
-from tests.support import boundary, codes, example, model_of, slab, solve, write_case
+from tests.support import SOFT_ABLATOR, boundary, codes, example, model_of, slab, solve, write_case
 
 
 def lined(**tables):
@@ -23,7 +22,7 @@ def lined(**tables):
         "refine": 0.5,
         "layers": [{"name": "liner", "thickness": "10 mm"}],
     }
-    case["material"] = [case["material"][0] | {"max_temperature": "900 K"}, LINER]
+    case["material"] = [case["material"][0] | {"max_temperature": "900 K"}, SOFT_ABLATOR]
     case["time"]["burn"] = "4 s"
     return case
 

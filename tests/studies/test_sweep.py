@@ -11,7 +11,7 @@ from coupled.solid.conduction import Conduction
 from coupled.studies.variations import parse_variations
 from coupled.studies.workers import WorkerLost, on_cores
 from tests.exact import slab_under_flux
-from tests.support import ROOT, boundary, codes, slab, write_case
+from tests.support import ROOT, boundary, codes, ctrl_c_at, slab, write_case
 
 WALL = (0.02, 23.0, 5100.0 * 610.0)
 FLUXES = {"boundary.0.flux": ["0.4 MW/m^2", "0.8 MW/m^2", "1.6 MW/m^2"]}
@@ -84,12 +84,8 @@ def test_cases_share_their_matrices(case, monkeypatch):
 
 
 def test_an_interrupted_sweep_resumes_but_not_with_another_cases_answers(case):
-    def interrupt(share):
-        if share > 0.5:
-            raise KeyboardInterrupt
-
     with pytest.raises(KeyboardInterrupt):
-        coupled.sweep(case, FLUXES, limit=False, progress=interrupt)
+        coupled.sweep(case, FLUXES, limit=False, progress=ctrl_c_at(0.5))
     with (case / "results" / "sweep-journal.jsonl").open("a") as journal:
         journal.write('{"format": 1, "case": "cut sh')
     found = coupled.sweep(case, FLUXES, limit=False)
