@@ -10,6 +10,7 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.case.case import Case
+from coupled.case.heating_time import heating_time
 from coupled.case.network import resistance_network
 from coupled.case.probes import Probes, place_probes
 from coupled.errors import InputError, Notice, within
@@ -109,13 +110,15 @@ def build_model(case: Case, earlier: Model | None = None) -> Model:
 def _solid(case: Case, earlier: Solid | None) -> Solid:
     tables, jets = case.tables, tuple(_jets(case))
     heated = tuple(name for each in tables.boundary if not each.mild for name in each.surface)
-    early = (min(case.burn, _EARLY_HEATING), case.initial_temperature)
+    duration = heating_time(case)
+    early = (min(duration, _EARLY_HEATING), case.initial_temperature)
     files = [value for _, value in tables.geometry if isinstance(value, Path)]
     recipe = (plain(tables.geometry), files, plain(tables.material), jets, heated, early)
     if earlier and earlier.recipe == recipe:
         return earlier
     slowest = min(each.diffusivity(case.initial_temperature) for each in tables.material)
-    heating = Heating(partial(_heated_depth, case), jets, heated, math.sqrt(slowest * case.burn))
+    depth = partial(_heated_depth, case, early[0])
+    heating = Heating(depth, jets, heated, math.sqrt(slowest * duration))
     with within("geometry"):
         body = tables.geometry.build(heating)
     return Solid(recipe, body, tables.material, _owners(body, tables.material))
@@ -127,12 +130,12 @@ def _jets(case: Case) -> Iterator[JetAxis]:
             yield from boundary.jets(case.firing)
 
 
-def _heated_depth(case: Case, region: str) -> float:
+def _heated_depth(case: Case, duration: float, region: str) -> float:
     materials = case.tables.material
     named = [each for each in materials if region.casefold() in map(str.casefold, each.regions)]
     candidates = named or [each for each in materials if not each.regions] or materials
     diffusivity = min(each.diffusivity(case.initial_temperature) for each in candidates)
-    return math.sqrt(diffusivity * min(case.burn, _EARLY_HEATING))
+    return math.sqrt(diffusivity * duration)
 
 
 def _owners(body: Body, materials: Sequence[Material]) -> Array:

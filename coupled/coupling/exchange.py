@@ -10,8 +10,8 @@ from coupled.case.case import Solver
 from coupled.coupling.aitken import Aitken
 from coupled.errors import NotConverged
 from coupled.loads.base import Exchange, Load
+from coupled.solid.balance import Field
 from coupled.solid.conditions import Condition, Conditions, Held, Robin
-from coupled.solid.implicit import Field
 from coupled.solid.stepping import Step
 
 _NEGLIGIBLE_FLUX = 1.0  # W/m²
@@ -42,6 +42,7 @@ class Interface:
         following = [load.surface.nodes for load in loads if load.follows_wall]
         self._nodes = np.unique(np.concatenate([np.empty(0, int), *following]))
         self.iterates = bool(following)
+        self.surfaces = [load.surface for load in loads]
 
     def exchanges(self, time: float, temperature: Array) -> list[Exchange]:
         answers = []
@@ -53,6 +54,10 @@ class Interface:
                     f'the load on "{load.surface.name}" has no finite value at {time:g} s'
                 )
         return answers
+
+    def fails(self, time: float, temperature: Array) -> bool:
+        fallible = (load for load in self.loads if load.can_fail)
+        return any(load.describe(time, temperature[load.surface.nodes]).failed for load in fallible)
 
     def conditions(self, exchanges: Sequence[Exchange]) -> Conditions:
         return Conditions(self.size, list(map(_condition, self.loads, exchanges)))

@@ -15,6 +15,7 @@ from coupled.geometry.topology import outer_facets
 from coupled.matrices import membership
 
 _NEWTON_STEPS = 30
+_RAYS_TIMES_NODES, _FEWEST_RAYS = 3_000_000, 30  # about a second's search
 
 
 class Removal:
@@ -110,6 +111,14 @@ class HeldFaces:
         inward /= np.linalg.norm(inward)
         inset = 1e-6 * np.ptp(body.points)
         return inset + self._skins[owner].run_to(start + inset * inward, inward)
+
+    def thinnest(self, sunk: Array) -> tuple[int, float]:
+        """Of a sample of the nodes that have sunk, that with the least left; and its `room`."""
+        nodes, count = np.flatnonzero(sunk), _RAYS_TIMES_NODES // len(sunk)
+        nodes = np.random.default_rng(0).permutation(nodes)[: max(count, _FEWEST_RAYS)]
+        rooms = np.array([self.room(node) for node in nodes.tolist()])
+        worst = (sunk[nodes] / rooms).argmax()
+        return int(nodes[worst]), float(rooms[worst])
 
     @cached_property
     def _means(self) -> list[sparse.csr_array]:

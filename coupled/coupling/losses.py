@@ -7,9 +7,11 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.case.model import Model
+from coupled.coupling.held import HeldFaces, Removal
 from coupled.coupling.wear import Worn
 from coupled.coupling.window import Window
 from coupled.errors import Notice
+from coupled.formats.spoken import millimetres
 
 _SMALL_DEPTH = 0.1  # of the thickness under a held face
 _NOTABLE_DEPTH = 1e-9  # m
@@ -92,11 +94,24 @@ class Losses:
                 "the mesh cannot move, so what lies behind it is really hotter than shown. Only "
                 "the wetted face of a built-in shape moves.",
             )
+        if sunk and self.burn_through_time is None and not self.model.body.layers:
+            yield from self._thin_spot(self.worn.after.sunk)
         if passed := self._passed_probes():
             yield Notice(
                 "probe-exposed",
                 f"The face recedes past {', '.join(passed)}. From then on the reading is that of "
                 "the face, and a real sensor would be lost.",
+            )
+
+    def _thin_spot(self, sunk: Array) -> Iterator[Notice]:
+        """The verdict follows the deepest point alone, or any feathered edge would end the run."""
+        node, room = HeldFaces(self.model, Removal(self.model)).thinnest(sunk)
+        if sunk[node] >= room:
+            yield Notice(
+                "thin-spot",
+                f"At {millimetres(self.model.body.points[node])} the face loses "
+                f"{sunk[node] * 1e3:.3g} mm, and the material is only {room * 1e3:.3g} mm thick. "
+                "Unless that is a sharp edge, it burns through there.",
             )
 
     def _failure_notice(self, time: float, name: str, from_beneath: bool) -> Notice:

@@ -15,10 +15,11 @@ from coupled.coupling.forecast import Forecast
 from coupled.coupling.held import Removal, buried
 from coupled.coupling.receding import Receding, RecedingStep
 from coupled.coupling.schedule import landing_times
-from coupled.coupling.wear import Wear
+from coupled.coupling.wear import Wear, Worn
 from coupled.coupling.window import Attempt, Trail, Window, first_reaching
 from coupled.errors import NotConverged
-from coupled.solid.implicit import Field, ImplicitSolver
+from coupled.solid.balance import Field
+from coupled.solid.implicit import ImplicitSolver
 from coupled.solid.linear import SolveFailed
 from coupled.solid.stepping import STAGE_TIMES, Step, local_error, next_duration, transient_step
 
@@ -28,7 +29,8 @@ _COUPLING_RETRIES = 3
 _TOO_MANY_PASSES = "too many passes"
 # Each node that reaches its ceiling puts a kink in the field, which the error estimate overrates.
 _RECEDING_SLACK = 4.0
-_ONSET_SHARE = 0.01  # of the time so far: the longest step in which a later layer starts to melt
+_ONSET_SHARE = 0.01  # of the time so far: the longest step in which a layer or a load gives way
+_HOLE_SHARE = 0.002  # of the time so far: how late a held face's burn-through may be reported
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +53,16 @@ class Position:
 class _Trial:
     """A solved window that may yet be thrown away."""
 
+    start: float
     end: float
     agreement: Agreement
     error: float  # as a share of what is allowed
     receding: RecedingStep | None
+
+    @cached_property
+    def finished(self) -> tuple[Worn, Field, float]:
+        assert self.receding
+        return self.receding.finish(self.agreement.step, self.start)
 
 
 class March:
@@ -85,7 +93,10 @@ class March:
         here = self.position
         if here.wear and (here.wear.left == 1).all():  # a receding wall has slots of its own
             self._field = self._solver_now().field(self._field.temperature)
-        start_rate = self._rate_after_jump() if here.rate is None else here.rate
+        start_rate = here.rate
+        if start_rate is None:
+            temperature, start_rate = self._after_jump()
+            self.position = here = replace(here, trail=Trail((here.time,), (temperature,)))
         longest = self.receding.longest_step(here.wear) if here.wear else math.inf
         end = self._step_end(stop, here.duration, longest)
         attempts: list[Attempt] = []
@@ -122,16 +133,31 @@ class March:
             if retries < _COUPLING_RETRIES:
                 return _TOO_MANY_PASSES, duration / 3, False
         trail = here.trail.extended(trial.end, step.end.temperature)
-        if onset := first_reaching(trail, here.time, self._watched(trial)):
+        if (onset := first_reaching(trail, here.time, self._watched(trial))) is not None:
             return "past melting", max(onset - here.time, 1e-4 * duration), True
         if trial.receding and _strides_into_melting(trial.receding, step, trial.end):
             return "past melting", duration / 3, False
+        if trial.receding:
+            until_hole = duration * trial.finished[0].share_to_hole
+            if duration > until_hole + _HOLE_SHARE * trial.end:
+                return "past burn-through", until_hole + _HOLE_SHARE * here.time / 2, False
+        if self._strides_into_failure(trial):
+            return "past a load's limit", duration / 3, False
         return None
+
+    def _strides_into_failure(self, trial: _Trial) -> bool:
+        """A load's failure is dated to the start of its step, so that step must be short."""
+        shortest = _ONSET_SHARE * max(trial.end, _FIRST_STEP * self.stops[0])
+        return (
+            trial.end - trial.start > shortest
+            and self.interface.fails(trial.end, trial.agreement.step.end.temperature)
+            and not self.interface.fails(trial.start, self._field.temperature)
+        )
 
     def _accept(self, trial: _Trial, earlier: list[Attempt], at_stop: bool) -> Window:
         here, step, converged = self.position, trial.agreement.step, trial.agreement.converged
         if trial.receding:
-            worn, field, stored = trial.receding.finish(step, here.time)
+            worn, field, stored = trial.finished
             rate = trial.receding.end_rate(step)
         else:
             worn, field, rate = None, step.end, step.rates[-1]
@@ -149,7 +175,7 @@ class March:
             worn.after if worn else None,
         )
         attempts = (*earlier, Attempt.kept(here.time, trial.end, trial.agreement))
-        absorbed, lost = step.energies()
+        absorbed, lost = step.energies(self.interface.surfaces)
         window = Window(here.time, trail, attempts, absorbed, lost, stored, converged)
         if worn is None:
             return window
@@ -238,9 +264,10 @@ class March:
 
         frozen_wall = self._field.temperature if options.coupling == "explicit" else None
         agreement = self.interface.agree(times, guesses, solve, accurate, frozen_wall)
-        return _Trial(end, agreement, error, receding)
+        return _Trial(here.time, end, agreement, error, receding)
 
-    def _rate_after_jump(self) -> Array:
+    def _after_jump(self) -> tuple[Array, Array]:
+        """The temperatures, of which held ones may have leapt, and the rates of storing heat."""
         just_after = self.position.time + _SHORTEST_STEP * self.stops[-1]
         temperature = self._field.temperature
         conditions = self.interface.conditions(self.interface.exchanges(just_after, temperature))
@@ -248,7 +275,8 @@ class March:
             conditions = self.receding.conditions(conditions, self.position.wear)
         if conditions.held_nodes.size:
             temperature = np.where(np.isnan(conditions.held), temperature, conditions.held)
-        return conditions.inflow(temperature) - self._solver_now().field(temperature).conducted
+        conducted = self._solver_now().field(temperature).conducted
+        return temperature, conditions.inflow(temperature) - conducted
 
 
 def _strides_into_melting(receding: RecedingStep, step: Step, end: float) -> bool:

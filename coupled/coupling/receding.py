@@ -11,8 +11,9 @@ from coupled.case.model import Model
 from coupled.coupling.columns import HOLE, Bite, Columns
 from coupled.coupling.held import HeldFaces, Removal, buried
 from coupled.coupling.wear import Wear, Worn
+from coupled.solid.balance import Field
 from coupled.solid.conditions import Conditions
-from coupled.solid.implicit import Field, ImplicitSolver, Tolerance
+from coupled.solid.implicit import ImplicitSolver, Tolerance
 from coupled.solid.linear import SolveFailed
 from coupled.solid.stepping import STAGE_TIMES, Step, local_error, transient_step
 from coupled.solid.thinning import FILM

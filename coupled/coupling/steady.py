@@ -14,8 +14,9 @@ from coupled.coupling.wear import Wear, Worn
 from coupled.coupling.window import Attempt, Trail, Window
 from coupled.errors import InputError, NotConverged
 from coupled.loads.base import STEADY
+from coupled.solid.balance import Field
 from coupled.solid.conditions import Conditions
-from coupled.solid.implicit import Field, ImplicitSolver
+from coupled.solid.implicit import ImplicitSolver
 from coupled.solid.linear import SolveFailed
 from coupled.solid.stepping import Step, steady_step
 
@@ -39,7 +40,7 @@ def steady_window(model: Model) -> Window:
     except SolveFailed as failure:
         raise NotConverged(f"no steady state was found ({failure})") from None
     temperature = agreement.step.end.temperature
-    absorbed, lost = agreement.step.energies()
+    absorbed, lost = agreement.step.energies(interface.surfaces)
     worn = (
         _worn(model, removal, agreement.step, ceiling) if (temperature >= ceiling).any() else None
     )

@@ -48,6 +48,15 @@ class Worn:
     held_room: float = np.inf  # the thickness of the material under the deepest held node
     rates: Array | None = None  # m/s at each node, in a steady case
 
+    @property
+    def share_to_hole(self) -> float:
+        """How far through the window a held face is holed; one if it is not."""
+        node = self.after.sunk.argmax()
+        before, after = self.before.sunk[node], self.after.sunk[node]
+        if after <= self.held_room:
+            return 1.0
+        return float(max(self.held_room - before, 0) / max(after - before, _SAME_DEPTH))
+
     def lowest(self, model: Model, values: Sequence[float]) -> Array:
         """At each node, the least of one value for each material that is still there."""
         if self.thinning is None:

@@ -69,7 +69,7 @@ def thick_cells(
             yield Notice(
                 "mesh-coarse",
                 f'The cells under "{name}" are {1e3 * heights[face]:.3g} mm thick, and heat soaks '
-                f"only {1e3 * depths[face]:.3g} mm deep in the burn, so its temperature will be "
+                f"only {1e3 * depths[face]:.3g} mm deep on the way to its peak, which will read "
                 f"too low. They should be under {1e3 * thickest[face] * depths[face]:.2g} mm. "
                 f"{mend}",
             )

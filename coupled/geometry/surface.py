@@ -9,6 +9,7 @@ from scipy import sparse
 from coupled.arrays import Array, cross, dot, length, unit
 from coupled.geometry.cells import Block
 from coupled.geometry.integration import chunks, mass_matrix
+from coupled.matrices import refilled
 
 _CORNER_TRIANGLES = [(0, 4, 7), (1, 5, 4), (2, 6, 5), (3, 7, 6)]
 _TRIANGLES = {
@@ -49,6 +50,11 @@ class Surface:
     def areas(self) -> Array:
         """Weights that integrate over the surface. Quadratic facets' corners may have none."""
         return self.mass.sum(axis=0)
+
+    def inward(self, heat_rates: Array) -> Array:
+        """Where heat comes in. A quadratic facet's corner may take a negative share of it, so its
+        neighbours have a say."""
+        return refilled(self.mass, abs(self.mass.data)) @ heat_rates > 0
 
     @cached_property
     def normals(self) -> Array:

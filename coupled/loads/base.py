@@ -96,6 +96,10 @@ class Firing:
     def burning(self, time: float) -> bool:
         return time <= self.burn
 
+    @property
+    def throttle(self) -> Curve:
+        return (self.engine and self.engine.throttle) or Curve.constant(1)
+
     def required_engine(self) -> Engine:
         if self.engine is None:
             raise InputError("needs an engine. Add an [engine] table.")
@@ -124,6 +128,7 @@ class Load(ABC):
     """
 
     follows_wall = True  # if not, one exchange is exact
+    can_fail = False  # its description may say `failed`
     radiates = False  # it gives off the wall's own radiation
     centreline: Centreline | None = None  # offered to a body that has none of its own
 
@@ -177,6 +182,10 @@ class Boundary(Section):
 
     def jets(self, firing: Firing) -> tuple[JetAxis, ...]:
         """Where a built-in shape needs fine cells."""
+        return ()
+
+    def strengths(self, firing: Firing) -> tuple[Curve, ...]:
+        """Its heat goes roughly as their product. A short pulse in them needs thin cells."""
         return ()
 
 

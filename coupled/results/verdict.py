@@ -3,7 +3,14 @@
 from typing import Any
 
 # Warnings that overrule a verdict of safe, and so stand beside it.
-_GRAVE = ("soak-cut-short", "no-melting-point", "energy-imbalance", "firing-cut")
+_GRAVE = (
+    "soak-cut-short",
+    "no-melting-point",
+    "energy-imbalance",
+    "firing-cut",
+    "mesh-coarse",
+    "thin-spot",
+)
 
 
 def verdict_sentence(summary: dict[str, Any]) -> str:

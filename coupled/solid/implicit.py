@@ -8,6 +8,7 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.matrices import product
+from coupled.solid.balance import Balance, Field
 from coupled.solid.conditions import Conditions
 from coupled.solid.conduction import Conduction
 from coupled.solid.jacobian import Jacobian, Pattern
@@ -17,18 +18,6 @@ from coupled.solid.material import Properties
 _MOST_ITERATIONS = 40
 _SMALLEST_DAMPING = 1 / 64
 _CLOSEST, _LOOSEST, _STEADY = 3e-3, 0.1, 1e-5  # what a linear solve may leave of its residual
-_ROUND_OFF = 1e-9  # of the largest heat rate
-
-
-@dataclass(frozen=True, eq=False)
-class Field:
-    """A temperature field, with what follows from it whatever the loads are."""
-
-    temperature: Array
-    properties: Properties
-    heat: Array  # J at each node
-    conducted: Array  # W away from each node
-
 
 Tolerance = Callable[[Field], float]  # the error in kelvin that may be left in such a field
 
@@ -82,56 +71,36 @@ class ImplicitSolver:
         The error is estimated from the fall of the residual. On flat quadratic tets ten times
         `tolerance` may be left, so ask for far less than matters.
         """
-        held, ceiling = conditions.held_nodes, conditions.ceiling
-        if ceiling is not None:
-            ceiling = np.where(np.isnan(conditions.held), ceiling, np.inf)
-
-        def surplus(field: Field) -> tuple[Array, Array, Array]:
-            """The heat rate left over at the free nodes, that which holds the others, and the
-            nodes that are held: those given, and any at its ceiling with heat to spare."""
-            left = conditions.inflow(field.temperature) - field.conducted
-            left -= inertia * (field.heat - base)
-            fixed = held
-            if ceiling is not None:
-                top = np.flatnonzero(field.temperature >= ceiling)
-                fixed = np.r_[held, top[left[top] > _ROUND_OFF * abs(field.conducted).max()]]
-            reaction = np.zeros_like(left)
-            reaction[fixed], left[fixed] = -left[fixed], 0
-            return left, reaction, fixed
-
-        field = guess
-        if (guess.temperature[held] != conditions.held[held]).any():
-            field = self.field(
-                np.where(np.isnan(conditions.held), guess.temperature, conditions.held)
-            )
-        if ceiling is not None and (field.temperature > ceiling).any():
-            field = self.field(np.minimum(field.temperature, ceiling))
-        residual, reaction, fixed = surplus(field)
-        allowed = tolerance(field)
+        balance, closely = Balance(self.field, conditions, inertia, base), not inertia
+        trial = balance.first(guess)
+        allowed = tolerance(trial.field)
         for _ in range(_MOST_ITERATIONS):
-            jacobian = Jacobian(self._pattern, field.properties, inertia, conditions, fixed)
+            field = trial.field
+            jacobian = Jacobian(self._pattern, field.properties, inertia, conditions, trial.fixed)
             weights = jacobian.to_kelvin / jacobian.diagonal
-            before, start, damping = abs(residual * weights).max(), field.temperature, 1.0
+            before, damping = abs(trial.residual * weights).max(), 1.0
             # A small correction needs few digits. A steady one may be far larger than it looks.
             enough = min(max(0.2 * allowed / max(self._gain * before, 1e-300), _CLOSEST), _LOOSEST)
-            change = self._linear.solve(jacobian, residual, enough if inertia else _STEADY)
+            change = self._linear.solve(jacobian, trial.residual, _STEADY if closely else enough)
             largest = abs(change).max()
             self._gain = max(largest / max(before, 1e-300), 1.0)
             while True:  # a full step can leap to and fro across a peak of specific heat
-                trial = start + damping * change
-                field = self.field(trial if ceiling is None else np.minimum(trial, ceiling))
-                residual, reaction, fixed = surplus(field)
-                after = abs(residual * weights).max()
+                trial = balance.at(field.temperature + damping * change)
+                after = abs(trial.residual * weights).max()
                 if after <= before or largest < allowed or damping <= _SMALLEST_DAMPING:
                     break
-                if not np.array_equal(fixed, jacobian.held):
+                if not np.array_equal(trial.fixed, jacobian.held):
                     break  # the residuals are of different equations
                 damping /= 2
-            allowed = tolerance(field)
-            if largest < allowed or (damping == 1 and largest * after <= allowed * before):
-                melting = -reaction
-                melting[held] = 0
-                rates = conditions.heat_rates(field.temperature, reaction)
+            allowed = tolerance(trial.field)
+            settled = largest < allowed or (damping == 1 and largest * after <= allowed * before)
+            if not settled or trial.lift > allowed:
+                continue
+            if closely or jacobian.even_change(trial.residual) <= allowed:
+                melting = -trial.reaction
+                melting[conditions.held_nodes] = 0
+                rates = conditions.heat_rates(trial.field.temperature, trial.reaction)
                 self._jacobian = jacobian
-                return Stage(field, rates, melting)
+                return Stage(trial.field, rates, melting)
+            closely = True  # in a long step, an even error hides behind a good conductor's noise
         raise SolveFailed("Newton's method did not settle")

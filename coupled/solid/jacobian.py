@@ -123,7 +123,7 @@ class Jacobian:
             self._capacity, self._conductivity = properties.capacity, properties.conductivity
         self._local = conditions.diagonal * self.to_kelvin
         stored = inertia * self._capacity
-        storage = pattern.storage(stored)
+        self._storage = storage = pattern.storage(stored)
         diagonal, *self._beside = pattern.bands(self._conductivity, self._capacity)
         self._by_slot = conduction.stiffness
         self.precision: np.dtype = np.dtype(float)
@@ -152,6 +152,10 @@ class Jacobian:
             result += conduction.transport @ (self._capacity * slots)
         result[self.held] = 0
         return result
+
+    def even_change(self, heat_rate: Array) -> float:
+        """About the change in kelvin, the same everywhere, that would take up all of that heat."""
+        return float(abs(heat_rate.sum()) / (self._storage / self.to_kelvin).sum())
 
     @cached_property
     def lines(self) -> Callable[[Array], Array]:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from coupled.arrays import Array
+from coupled.geometry.surface import Surface
+from coupled.solid.balance import Field
 from coupled.solid.conditions import Conditions
-from coupled.solid.implicit import Field, ImplicitSolver, Stage, Tolerance
+from coupled.solid.implicit import ImplicitSolver, Stage, Tolerance
 
 GAMMA = 1 - math.sqrt(0.5)
 STAGE_TIMES = (GAMMA, 1.0)  # as shares of the step
@@ -31,15 +33,15 @@ class Step:
         """The heat that each node had to spare at its ceiling."""
         return np.array(self.weights) @ np.array([stage.melting for stage in self.stages])
 
-    def energies(self) -> tuple[float, float]:
-        """The heat absorbed and the heat lost through the surfaces."""
-        flows = [
-            weight * rate
-            for weight, stage in zip(self.weights, self.stages, strict=True)
-            for rate in stage.heat_rates
-        ]
-        absorbed = sum(float(flow.clip(min=0).sum()) for flow in flows)
-        return absorbed, absorbed - sum(float(flow.sum()) for flow in flows)
+    def energies(self, surfaces: Sequence[Surface]) -> tuple[float, float]:
+        """The heat absorbed and the heat lost through the conditions' surfaces."""
+        absorbed = lost = 0.0
+        for weight, stage in zip(self.weights, self.stages, strict=True):
+            for rate, surface in zip(stage.heat_rates, surfaces, strict=True):
+                inward = surface.inward(rate)
+                absorbed += weight * float(rate.sum(where=inward))
+                lost -= weight * float(rate.sum(where=~inward))
+        return absorbed, lost
 
 
 def transient_step(

@@ -151,11 +151,22 @@ def _judged(history: History, settled: bool) -> Trial:
         usage = math.sqrt(case.burn / max(when, 1e-12))  # as a thick wall would go on
     worst = case.tables.material[int(np.argmax(usages))].name
     if when is not None and max(usages) < 1 - _SETTLED:  # no material passed its limit
-        worst = history.losses.failure[1] if history.losses.failure else "the coolant"
+        worst = _first_to_fail(history)
     pairs = zip(history.peaks, case.tables.material, strict=True)
     margin = min(material.limit - peak.temperature for peak, material in pairs)
     survives, notices = history.verdict == "safe", lasting_notices(history)
     return Trial(survives, usage, worst, when, settled, notices, margin=margin)
+
+
+def _first_to_fail(history: History) -> str:
+    """Where no material has passed its limit."""
+    losses, materials = history.losses, history.model.case.tables.material
+    if losses.failure:
+        return losses.failure[1]
+    if losses.burn_through_time != history.limit_time:
+        return "the coolant"
+    pairs = zip(history.peaks, materials, strict=True)
+    return max(pairs, key=lambda pair: pair[0].temperature - pair[1].ceiling)[1].name
 
 
 def _bounded(model: Model, hottest: float, time: float) -> bool:

@@ -3,6 +3,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from coupled.coupling.aitken import Aitken
+from tests.meshing import box, write_gmsh
 from tests.support import boundary, codes_of, slab, solve
 
 SIGMA = 5.670374419e-8
@@ -102,3 +103,20 @@ def test_a_wall_that_is_still_warming_behind_a_hot_liner_is_warned_of(tmp_path):
     cut, whole = (solve(tmp_path, case, {"time.end": end}) for end in ("10 s", "100 s"))
     assert (cut.verdict, whole.verdict) == ("safe", "over-limit")
     assert "soak-cut-short" in codes_of(cut.notices())
+
+
+def test_a_probe_on_a_held_face_never_passes_its_temperature(tmp_path):
+    history = solve(tmp_path, slab(boundary("temperature", temperature="800 K")))
+    assert history.probe_peaks[0] == pytest.approx(800)
+
+
+def test_thin_copper_on_quadratic_cells_cools_as_one_lump_in_a_long_soak(tmp_path):
+    film = boundary("convection", "z0", coefficient="0.5 W/(m^2 K)", temperature="300 K")
+    case = slab(boundary("flux", "z1", flux="200 kW/m^2"), film, k=400.0, rho=8933.0, c=385.0)
+    wide = np.linspace(0, 0.05, 6)
+    case["geometry"] = write_gmsh(tmp_path / "a.msh", box("tetra10", wide, wide, [0, 5e-4, 1e-3]))
+    case["probe"] = [{"name": "corner", "point": ["0 m"] * 3}]
+    history, lag = solve(tmp_path, case, {"time.end": "1500 s"}), 8933 * 385 * 1e-3 / 0.5
+    exact = 2e5 / 0.5 * -np.expm1(-10 / lag) * np.exp(-1490 / lag)
+    assert history.probes[-1][0] - 300 == pytest.approx(exact, rel=1e-3)
+    assert history.energy_error < 1e-3

@@ -195,17 +195,56 @@ def test_a_face_that_cannot_move_is_held_and_its_depth_errs_high(tmp_path):
     assert "recession-large" in codes(summary)
 
 
-@pytest.mark.parametrize("kind", ["hexahedron", "tetra10"])
+def from_file(folder, case, mesh, heated):
+    case["boundary"][0]["surface"] = heated
+    return case | {"geometry": write_gmsh(folder / "wall.msh", mesh), "probe": []}
+
+
+@pytest.mark.parametrize("kind", ["hexahedron", "tetra10", "hexahedron20", "wedge15", "pyramid13"])
 def test_a_mesh_file_is_held_and_tends_to_landau_s_rate(tmp_path, kind):
-    mesh = box(kind, [0, 0.01], [0, 0.01], 0.1 * np.linspace(0, 1, 30) ** 2)
-    case = melting(5e7, 8) | {"geometry": write_gmsh(tmp_path / "bar.msh", mesh), "probe": []}
-    case["boundary"][0]["surface"] = "z0"
-    summary, *_ = followed(tmp_path, case)
+    """But for the first two, the heated facets have eight nodes, and corners of negative area."""
+    mesh = box(kind, 0.1 * np.linspace(0, 1, 30) ** 2, [0, 0.01], [0, 0.01])
+    summary, *_ = followed(tmp_path, from_file(tmp_path, melting(5e7, 8), mesh, "x0"))
+    assert summary["energy"]["absorbed"] == pytest.approx(5e7 * 8 * 1e-4)
     landau = 5e7 * 8 / REMOVAL
     assert summary["recession"]["max"] == pytest.approx(landau, rel=0.02)
     assert summary["recession"]["mass"] == pytest.approx(RHO * landau * 1e-4, rel=0.02)
     assert summary["recession"]["firings"] == 1
     assert summary["peak"]["temperature"] == 1700
+
+
+def test_a_melting_patch_is_the_same_on_cells_with_and_without_hollow_corners(tmp_path):
+    def melted(kind):
+        mesh = box(kind, np.linspace(0, 0.1, 11), [0, 0.01], 0.03 * np.linspace(0, 1, 9) ** 2)
+        case = from_file(
+            tmp_path, melting(0, 3) | {"time": {"burn": "3 s", "end": "4 s"}}, mesh, "z0"
+        )
+        flux = {"along": ["0 m", "0.1 m"], "value": ["10 MW/m^2", "0 MW/m^2"]}
+        case["boundary"][0] |= {"flux": flux, "origin": ["0 m"] * 3, "direction": [1, 0, 0]}
+        summary, *_ = followed(tmp_path, case)
+        return summary["recession"]["max"], summary["energy"]["ablated"]
+
+    assert melted("hexahedron20") == pytest.approx(melted("hexahedron27"), rel=0.02)
+
+
+def test_a_held_face_burns_through_when_its_heat_is_spent_however_long_the_burn(tmp_path):
+    mesh = box("hexahedron", [0, 0.01], [0, 0.01], np.linspace(0, 0.005, 21))
+    summary, *_ = followed(tmp_path, from_file(tmp_path, melting(2e6, 150), mesh, "z0"))
+    assert summary["recession"]["burn_through_time"] == pytest.approx(
+        0.005 * REMOVAL / 2e6, rel=0.02
+    )
+
+
+@pytest.mark.parametrize("thin", [0.1, 0.9])
+def test_a_hole_away_from_the_deepest_point_is_warned_of(tmp_path, thin):
+    mesh = box("hexahedron", np.linspace(0, 0.2, 11), [0, 0.01], 0.02 * np.linspace(0, 1, 15) ** 2)
+    mesh.points[:, 2] *= np.interp(mesh.points[:, 0], [0, 0.2], [1, thin])
+    case = from_file(tmp_path, melting(0, 1), mesh, "z0")
+    flux = {"along": ["0 m", "0.2 m"], "value": ["50 MW/m^2", "25 MW/m^2"]}
+    case["boundary"][0] |= {"flux": flux, "origin": ["0 m"] * 3, "direction": [1, 0, 0]}
+    summary, *_ = followed(tmp_path, case)
+    assert summary["recession"]["burn_through_time"] is None
+    assert ("thin-spot" in codes(summary)) == (0.02 * thin < 2.5e7 / REMOVAL)
 
 
 def test_steady_recession_rate_takes_the_heat_that_the_wall_cannot_pass(tmp_path):

@@ -147,6 +147,18 @@ def test_thick_cells_are_warned_of_where_they_spoil_the_answer(tmp_path, kind, l
     assert ("mesh-coarse" in notices(history.model.body)) == (share > 1) == (error > 0.035)
 
 
+@pytest.mark.parametrize(("pulse", "warned"), [(1.1, False), (30, True)])
+def test_cells_that_suit_the_burn_may_be_too_thick_for_a_pulse(tmp_path, pulse, warned):
+    flux = {
+        "time": ["0 s", "50 s", "50.01 s", "50.5 s", "50.51 s"],
+        "value": [f"{0.1 * each} MW/m^2" for each in (1, 1, pulse, pulse, 1)],
+    }
+    mesh = box("hexahedron", [0, 0.01], [0, 0.01], np.linspace(0, 0.04, 11))
+    case = slab(boundary("flux", "z1", flux=flux), probe=[], time={"burn": "100 s"})
+    model = model_of(tmp_path, case | {"geometry": write_gmsh(tmp_path / "a.msh", mesh)})
+    assert ("mesh-coarse" in notices(model.body)) == warned
+
+
 @pytest.mark.parametrize("form", ["msh", "inp", "vtu"])
 def test_an_exported_mesh_runs_as_a_case_with_the_same_names(cli, tmp_path, form):
     case = example()

@@ -78,10 +78,10 @@ def test_a_coolant_that_burns_out_fails_the_run_and_ends_the_burn(tmp_path, cli)
     summary = json.loads(cli("run", case, "--json").out)
     assert (summary["verdict"], summary["margin"] > 0) == ("over-limit", True)
     assert "critical-heat-flux" in codes(summary)
-    assert summary["limit_time"] < 1.01 * burnout
+    assert 0.98 * burnout < summary["limit_time"] < 1.01 * burnout
     found = coupled.limit(case)
     assert found["material"] == "the coolant"
-    assert 0.9 * burnout < found["burn"] < 1.01 * burnout  # short by up to a time step
+    assert 0.98 * burnout < found["burn"] < 1.01 * burnout
 
 
 def test_the_least_water_is_the_edge_of_burnout(tmp_path):
@@ -125,3 +125,11 @@ def test_check_refuses_the_materials_that_a_run_would(tmp_path):
     plied["material"][0]["in_plane_conductivity"] = "50 W/(m K)"
     with pytest.raises(coupled.InputError, match=r"case\.toml: .*through_direction"):
         coupled.check(write_case(tmp_path, plied))
+
+
+def test_a_bare_ablator_that_burns_through_is_named_as_the_cause(tmp_path):
+    case = slab(boundary("flux", flux="4.5 MW/m^2"), thickness=0.005, probe=[])
+    case["geometry"] |= {"length": "20 mm", "refine": 0.5}
+    case["material"] = [SOFT_ABLATOR | {"regions": "wall"}]
+    found = coupled.limit(write_case(tmp_path, case))
+    assert found["material"] == "ablator"

@@ -15,6 +15,8 @@ _TRICKLE = 1e-6  # of the greatest flow: less is none
 
 
 class Cooling(Load):
+    can_fail = True
+
     def __init__(
         self, setting: Setting, circuit: Circuit, mass_flow: Curve, inlet: tuple[float, float]
     ) -> None:

@@ -1,9 +1,10 @@
 """A given heat-transfer coefficient to a fluid at a given temperature."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from coupled.arrays import Array
-from coupled.loads.base import Boundary, CurveLoad, Exchange, Load, Setting
+from coupled.loads.base import Boundary, CurveLoad, Exchange, Firing, Load, Setting
 from coupled.schema.curves import Curve, varying
 from coupled.schema.quantities import COEFFICIENT, TEMPERATURE
 
@@ -11,6 +12,10 @@ from coupled.schema.quantities import COEFFICIENT, TEMPERATURE
 class Spec(Boundary):
     coefficient: Annotated[Curve, varying(COEFFICIENT)]
     temperature: Annotated[Curve, varying(TEMPERATURE)]
+
+    def strengths(self, firing: Firing) -> tuple[Curve, ...]:
+        lead = self.temperature.values - firing.ambient.temperature
+        return self.coefficient, replace(self.temperature, values=lead)
 
     def build(self, setting: Setting) -> Load:
         return Convection(setting, self.coefficient, self.temperature)

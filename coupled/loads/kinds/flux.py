@@ -6,7 +6,7 @@ import numpy as np
 
 from coupled.arrays import Array, unit
 from coupled.errors import InputError, Notice
-from coupled.loads.base import Boundary, CurveLoad, Description, Exchange, Load, Setting
+from coupled.loads.base import Boundary, CurveLoad, Description, Exchange, Firing, Load, Setting
 from coupled.schema.curves import Curve, varying
 from coupled.schema.quantities import HEAT_FLUX, LENGTH, Direction, Point
 
@@ -17,6 +17,9 @@ class Spec(Boundary):
     flux: Annotated[Curve, varying(HEAT_FLUX, "time", "temperature", "along")]
     origin: Point | None = None
     direction: Direction | None = None
+
+    def strengths(self, firing: Firing) -> tuple[Curve, ...]:
+        return (self.flux,)
 
     def build(self, setting: Setting) -> Load:
         if self.flux.argument == "along":

@@ -6,7 +6,7 @@ import numpy as np
 
 from coupled.arrays import dot, length, unit
 from coupled.errors import InputError
-from coupled.loads.base import Boundary, Load, Setting
+from coupled.loads.base import Boundary, Firing, Load, Setting
 from coupled.loads.nozzle import Nozzle
 from coupled.schema.curves import Curve, varying
 from coupled.schema.quantities import NUMBER, Direction, Point
@@ -19,6 +19,9 @@ class Spec(Boundary):
     # The axis, for an imported mesh.
     origin: Point = (0.0, 0.0, 0.0)
     direction: Direction = (1.0, 0.0, 0.0)
+
+    def strengths(self, firing: Firing) -> tuple[Curve, ...]:
+        return firing.throttle, self.multiplier
 
     def build(self, setting: Setting) -> Load:
         surface, direction = setting.surface, unit(np.array(self.direction))

@@ -43,6 +43,9 @@ class Spec(Boundary):
     def jets(self, firing: Firing) -> tuple[JetAxis, ...]:
         return (self._aim(firing).axis,)
 
+    def strengths(self, firing: Firing) -> tuple[Curve, ...]:
+        return firing.throttle, self.multiplier
+
     def build(self, setting: Setting) -> Load:
         if self.afterburning and not setting.required_engine().species:
             raise InputError(

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from coupled.arrays import Array, dot, length, unit
 from coupled.loads.plume.skin import Skin
+from coupled.matrices import membership
 
 # Gas leaves a wall that has turned away from it by this much. A Mach 2 to 3 stream would separate
 # sooner, so keeping it attached errs towards heating.
@@ -92,14 +93,7 @@ def walk(
     columns = list(map(np.concatenate, zip(*pieces, strict=True)))
     order = np.argsort(columns[0], kind="stable")
     path, triangles, middles, runs, turns, directions = (x.take(order, axis=0) for x in columns)
-    reading = sparse.csr_array(
-        (
-            middles.clip(0, 1).ravel(),
-            skin.triangles[triangles].ravel(),
-            3 * np.arange(len(path) + 1),
-        ),
-        shape=(len(path), len(skin.points)),
-    )
+    reading = membership(skin.triangles[triangles], len(skin.points), middles.clip(0, 1))
     return Tracks(path, runs, turns, directions, reading, exits)
 
 
