@@ -177,3 +177,32 @@ def test_motor_files_are_read_back(tmp_path_factory, steps, xml):
     path.write_text(text.replace(str(points[-1][1]), "x"))
     with pytest.raises(InputError, match=r"motor\.eng"):
         read_motors(path)
+
+
+def ten_seconds(level, extra=0.0):
+    times = np.arange(0, 20, 0.01)
+    return times, level * (abs(times - 12) < 5) + extra * (abs(times - 3) < 0.05)
+
+
+def test_a_tall_spike_does_not_pass_for_the_firing(tmp_path):
+    with pytest.raises(InputError, match=r"spike 2\.9"):
+        logged(tmp_path, "t [s],Pc [barg]\n", *ten_seconds(19, 250))
+
+
+def test_a_long_low_hump_is_not_left_out_in_silence(tmp_path):
+    times, low = ten_seconds(1.5)
+    engine = logged(tmp_path, "t [s],Pc [barg]\n", times, low + 19 * (abs(times - 3) < 1))
+    assert notice_codes(engine) == {"humps-left-out"}
+
+
+def test_a_gauge_that_rests_below_zero_is_put_right(tmp_path):
+    times, values = ten_seconds(19)
+    engine = logged(tmp_path, "t [s],Pc [barg]\n", times, values - 3)
+    assert engine.throttle.values.max() * engine.chamber_pressure == pytest.approx(19e5 + ATM)
+    assert notice_codes(engine) == {"pressure-zero"}
+
+
+def test_a_curve_that_is_on_before_time_zero_is_refused(tmp_path):
+    throttle = {"time": ["-5 s", "5 s"], "value": [1, 1]}
+    with pytest.raises(InputError, match="before time zero"):
+        engine_of(tmp_path, **GAS, chamber_pressure="20 bar", throttle=throttle)

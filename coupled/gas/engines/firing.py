@@ -74,6 +74,8 @@ def take_history(keys: dict[str, Any], origin: Origin, ambient: float) -> Histor
         history = _history(given[0], keys.pop(given[0]), origin, ambient)
         if not (history.values.max() > 0 and history.times[-1] > 0):
             raise InputError("has no firing after time zero. Check its values and their unit.")
+        if history.values[history.times < 0].any():
+            raise InputError("is on before time zero, where a run starts. Count from ignition.")
         return history
 
 
@@ -139,7 +141,8 @@ def _logged(key: str, source: TableSource, ambient: float) -> History:
         rest, shift, notices = _pressure_zero(trace, source, gauge, ambient)
     else:
         rest, shift, notices = _tare(trace, source.name) if key == "thrust" else (0.0, 0.0, ())
-    times, values = trace.firings(source.name, rest, shift)
+    times, values, left_out = trace.firings(source.name, rest, shift)
+    notices += left_out
     try:
         measure.checked(values.max())
     except InputError as error:
@@ -172,6 +175,12 @@ def _pressure_zero(
         )
         notices = (Notice("pressure-zero", text),) if gauge or not rests else ()
     shift = ambient if gauge else 0.0
+    if rests and (lack := ambient - shift - trace.floor) > 0.02 * trace.peak:
+        text = (
+            f"{source.name} reads {PRESSURE.show(round(lack, -3))} below ambient with the engine "
+            "off. That is taken for the sensor's drift, and added to every reading."
+        )
+        shift, notices = shift + lack, (*notices, Notice("pressure-zero", text))
     return trace.floor if rests else ambient - shift, shift, notices
 
 

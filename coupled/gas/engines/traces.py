@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from coupled.arrays import Array
-from coupled.errors import InputError
+from coupled.errors import InputError, Notice
 from coupled.schema.curves import outline
 
 MOST_FIRINGS = 100
 # Shares of the trace's rise from rest to peak.
 _OFF_BELOW = 0.02
 _FIRING_REACHES = 0.10  # a lower hump is a purge, an igniter or noise
+_NOTABLE_HUMPS = 0.25  # of the firings' impulse
+_LONGEST_SPIKE = 0.5  # s
 _FIDELITY = 0.005
 _MOST_POINTS = 120  # over all the firings, so that a run takes no more steps than it needs
 _DENSE_ROWS, _DENSE_STEP = 200, 0.025  # a sparser table is taken as drawn, with no smoothing
@@ -62,7 +64,9 @@ class Trace:
     def starts_on_floor(self) -> bool:
         return bool((abs(self.values[:5] - self.floor) < self._margin(self.floor)).all())
 
-    def firings(self, name: str, rest: float, shift: float) -> tuple[Array, Array]:
+    def firings(
+        self, name: str, rest: float, shift: float
+    ) -> tuple[Array, Array, tuple[Notice, ...]]:
         """Times from the first ignition, and readings plus `shift`; zero between firings."""
         on = self.values > rest + self._margin(rest)
         edges = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)
@@ -78,7 +82,28 @@ class Trace:
             drawn[rows] = values + shift
             kept += [max(start - 1, 0), *rows, min(end, len(on) - 1)]
         rows = np.unique(kept)
-        return self.times[rows] - self.times[rows[0]], drawn[rows]
+        notices = self._left_out(name, rest, on, runs)
+        return self.times[rows] - self.times[rows[0]], drawn[rows], notices
+
+    def _left_out(
+        self, name: str, rest: float, on: Array, runs: list[tuple[int, int]]
+    ) -> tuple[Notice, ...]:
+        """A tall spike makes the real firing look like a purge."""
+        impulses = (self.values - rest) * np.gradient(self.times) * on
+        kept = sum(impulses[start:end].sum() for start, end in runs)
+        share = impulses.sum() / kept - 1
+        lasts = sum(self.times[end - 1] - self.times[start] for start, end in runs)
+        if share > 1 and lasts < _LONGEST_SPIKE:
+            when = self.times[self.values.argmax()]
+            raise InputError(
+                f"{name} has a spike {when:.4g} s after its first row, over ten times as high as "
+                "the rest. Take out those rows; or, if that is the firing, the rest."
+            )
+        text = (
+            f"{name} has humps below a tenth of its peak, with {share:.0%} of its firings' "
+            "impulse. They are left out, as purges. If the engine burns then, type the curve."
+        )
+        return (Notice("humps-left-out", text),) if share > _NOTABLE_HUMPS else ()
 
     def _margin(self, rest: float) -> float:
         return max(_OFF_BELOW * (self.peak - rest), 5 * self.noise)
