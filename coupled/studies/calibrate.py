@@ -29,6 +29,7 @@ _SETTLED = 0.02  # of the multiplier; the last step is taken on a straight line 
 _RANGE = (0.01, 20.0)
 _USUAL = (0.3, 3.0)
 _OTHER_BURN = 0.03  # of the case's burn: a smaller difference is left alone
+_CLEARLY_BETTER = 1.25  # the log's burn is used if the case's misses by this many times as much
 _SOAK = 1.5  # burns of it are fitted; later readings tell of the cooling, not of the plume
 _MESH_ERROR = 0.01  # of the multiplier: about what a finer mesh changes
 _POOR_FIT = 0.05  # of the rise
@@ -57,8 +58,12 @@ def calibrate(
     readings = log_for(case, log, unit, time_unit)
     inversion = Inversion(case, readings, lag, ignition)
     inversion.solve()
-    match = _Match(case, inversion, lag, fixed_ignition=ignition is not None)
-    best, converged = match.search(start)
+    burns = _possible_burns(case, inversion)
+    matches = [_Match(case, inversion, lag, ignition is not None, x, max(burns)) for x in burns]
+    match, best, converged = min(
+        ((each, *each.search(start)) for each in matches),
+        key=lambda fit: fit[1].misfit * (1 if fit[0].burn == case.burn else _CLEARLY_BETTER),
+    )
     own = [match.best_alone(best, index) for index in range(len(match.readings))]
     curves = match.curves(best)
     folder = out_folder(case.path, out)
@@ -84,23 +89,47 @@ def calibrate(
     return found
 
 
+def _possible_burns(case: Case, inversion: Inversion) -> list[float]:
+    """The case's and the log's. A slow wall blurs the log's, so it has to earn its place."""
+    basis, engine = inversion.basis, case.tables.engine
+    curved, logged = engine and engine.throttle, inversion.times[-1] - basis.ignition
+    if basis.shutdown is None:
+        return [logged if case.steady or (case.burn < 0.8 * logged and not curved) else case.burn]
+    found = basis.shutdown - basis.ignition
+    if case.steady:
+        return [found]
+    if abs(found / case.burn - 1) < _OTHER_BURN or (curved and found > case.burn):
+        return [case.burn]
+    return [case.burn, found]
+
+
 @dataclass(frozen=True)
 class _Best:
     multiplier: float
     ignition: float
     error: float  # the multiplier's standard error
+    misfit: float  # K, root mean square
 
 
 class _Match:
     """The readings, and runs at some multipliers to compare them with."""
 
-    def __init__(self, case: Case, inversion: Inversion, lag: float, fixed_ignition: bool) -> None:
+    def __init__(
+        self,
+        case: Case,
+        inversion: Inversion,
+        lag: float,
+        fixed_ignition: bool,
+        burn: float,
+        longest: float,
+    ) -> None:
+        """The readings are those that the `longest` burn needs, so that matches compare."""
         self.case, self.inversion, self.fixed_ignition = case, inversion, fixed_ignition
         self.model, basis = inversion.model, inversion.basis
         self.ignition, logged = basis.ignition, inversion.times[-1] - basis.ignition
-        self.burn = self._burn(case, logged)
+        self.burn = burn
         delay = max(track.column.delay for track in inversion.tracks) + 3 * lag
-        end = min(logged, self.burn + max(_SOAK * self.burn, delay))
+        end = min(logged, longest + max(_SOAK * longest, delay))
         self.times = np.linspace(0, 1.02 * end, 400)
         self._lagging = lag_matrix(self.times, lag)
         edges = self.ignition + np.linspace(-0.1 * end, end, 220)
@@ -138,7 +167,8 @@ class _Match:
             yield Notice("not-converged", "The multiplier had not settled. Do not rely on it.")
         if self.burn != self.case.burn:
             message = (
-                f"The log shows a burn of {self.burn:.3g} s, not the case's. The log's is used."
+                f"The log shows a burn of {self.burn:.3g} s, not the case's. The log's is used. "
+                "If you know the burn, put it in the case, as the multiplier hangs on it."
             )
             yield Notice("burn-differs", message)
         if not _USUAL[0] <= best.multiplier <= _USUAL[1]:
@@ -160,15 +190,6 @@ class _Match:
                 "melted", "At this multiplier the wall melts. Later readings are not used."
             )
         yield from self._run_notices
-
-    def _burn(self, case: Case, logged: float) -> float:
-        basis, engine = self.inversion.basis, case.tables.engine
-        if engine and engine.throttle and not case.steady:
-            return case.burn
-        if basis.shutdown is None:
-            return logged if case.steady or case.burn < 0.8 * logged else case.burn
-        found = basis.shutdown - basis.ignition
-        return case.burn if abs(found / case.burn - 1) < _OTHER_BURN else found
 
     def _run(self, multiplier: float) -> None:
         end, case = self.times[-1], self.inversion.model.case
@@ -213,7 +234,8 @@ class _Match:
         linked = np.clip(left[1:] @ left[:-1] / max(left @ left, 1e-30), 0, 1)
         independent = max(len(left) * (1 - linked) / (1 + linked), 2.0)
         spread = np.linalg.pinv(fitted.jac.T @ fitted.jac)[0, 0] * (left @ left) / independent
-        return _Best(float(fitted.x[0]), float(centre + slack * fitted.x[1]), math.sqrt(spread))
+        ignition, misfit = centre + slack * fitted.x[1], math.sqrt(np.mean(left**2))
+        return _Best(float(fitted.x[0]), float(ignition), math.sqrt(spread), misfit)
 
 
 def _interval(best: _Best, own: list[float]) -> list[float]:

@@ -13,7 +13,7 @@ from coupled.arrays import Array
 from coupled.case.case import Case
 from coupled.case.model import build_model
 from coupled.case.reading import load_case
-from coupled.errors import InputError
+from coupled.errors import InputError, Notice
 from coupled.results.summary import warnings
 from coupled.solid.material import Material
 from coupled.studies.coefficients import Coefficients
@@ -87,7 +87,7 @@ class Study:
         return {
             "probes": list(model.probes.names),
             "melting_points": [point if point < math.inf else None for point in melting],
-            "warnings": warnings(nominal.notices),
+            "warnings": warnings((*nominal.notices, *_soak_left_out(self.case))),
             "flux": self._response(self.max_flux * _FLUXES, traces["flux"], scales, idle).plain(),
             "own": self._response(self.multipliers, traces["own"], scales, idle).plain(),
             "spreading": self._spreading(traces).round(5).tolist(),
@@ -214,3 +214,13 @@ def _scale(material: Material, initial: float, inside: bool) -> tuple[Array, Arr
     if inside:
         return temperatures, ((each.enthalpy - start.enthalpy) / start.capacity).round(4)
     return temperatures, ((each.kirchhoff - start.kirchhoff) / start.conductivity).round(4)
+
+
+def _soak_left_out(case: Case) -> tuple[Notice, ...]:
+    if len({each.limit for each in case.tables.material}) == 1:
+        return ()
+    message = (
+        "These figures stop at shutdown. Heat from one material may take another past its limit "
+        "after that, so set the burn with coupled limit."
+    )
+    return (Notice("soak-not-judged", message),)

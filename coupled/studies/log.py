@@ -163,7 +163,10 @@ def _channel(
     started = int(np.flatnonzero(middle[: top + 1] < floor + 0.2 * rise)[-1])
     quiet = np.flatnonzero(middle[: started + 1] <= floor + 3 * noise + 0.005 * rise)[-1]
     baseline = float(np.median(readings[: max(quiet * 3 // 4, 1)]))
-    onset = np.flatnonzero(middle[: top + 1] <= baseline + 3 * noise + 0.005 * rise)[-1]
+    at_rest = np.flatnonzero(middle[: top + 1] <= baseline + 3 * noise + 0.005 * rise)
+    if not at_rest.size:
+        return "is already rising when the log starts"
+    onset = at_rest[-1]
     crest = np.flatnonzero(middle >= middle[top] - 0.01 * rise - 2 * noise)[0]
     return Channel(name, probe, times, readings, noise, baseline, times[onset], times[crest])
 

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 import coupled
 from coupled.studies.log import read_log
 from tests.exact import slab_under_flux
+from tests.plume.rig import plate_case
 from tests.support import CELSIUS, boundary, codes, example, slab, solve, write_case
 
 WALL = (0.01, 45.0, 5100.0 * 610.0)
@@ -96,6 +97,7 @@ def test_a_short_firing_is_found_in_a_long_slow_log(case):
         (lambda good: np.where(TIMES > 9, 300, good), "jumps"),
         (lambda good: np.minimum(good, 500), "sticks"),
         (lambda good: np.where(TIMES > 9, 9999, good), "stops"),
+        (lambda good: 300 - 300 * np.expm1(-TIMES / 2), "already rising"),
     ],
 )
 def test_each_way_of_dying_is_told(tmp_path, spoil, told):
@@ -152,3 +154,28 @@ def test_a_firing_on_a_finer_mesh_gives_back_its_multiplier_and_its_surface(tmp_
     assert (case / "case.toml").read_bytes() == before
     hottest = max(coupled.invert(case, log)["probes"]["TS3"]["surface_temperature"])
     assert hottest - 293 == pytest.approx(run.probe_peaks[-1] - 293, rel=0.03)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("wall", ["lined", "throttled"])
+def test_calibrate_takes_the_burn_that_fits(tmp_path, wall):
+    """A liner blurs the log's burn; and an engine may stop short of its curve."""
+    case = plate_case(standoff=15, size=10, refine=0.3) | {"time": {"burn": "5 s"}}
+    case["geometry"]["wall_thickness"], depth = "3 mm", "3 mm"
+    if wall == "lined":
+        case["geometry"]["layers"], depth = [{"name": "liner", "thickness": "6 mm"}], "9 mm"
+        case["material"].append({"name": "refractory-concrete", "regions": "liner"})
+    else:
+        case["engine"]["throttle"] = {"time": ["0 s", "6 s", "6.01 s"], "value": [1, 1, 0]}
+        case["time"] = {}
+    case["probe"] = [{"name": f"T{x}", "along": f"{x} mm", "depth": depth} for x in (0, 60, 150)]
+    fired = {"boundary.0.multiplier": 0.7, "time.burn": "5 s", "time.end": "90 s"}
+    run = solve(tmp_path / "fired", case, fired | {"output.probe_interval": "0.1 s"})
+    times, columns = np.arange(0, 90, 0.2), {}
+    for seed, (probe, each) in enumerate(zip(case["probe"], np.transpose(run.probes), strict=True)):
+        noise = np.random.default_rng(seed).normal(0, 0.4, len(times))
+        columns[f"{probe['name']} [K]"] = np.interp(times - 3, run.times, each) + noise
+    log = write_log(tmp_path / "log.csv", columns, times)
+    found = coupled.calibrate(write_case(tmp_path, case), log)
+    assert found["multiplier"] == pytest.approx(0.7, rel=0.03)
+    assert ("burn-differs" in codes(found)) == (wall == "throttled")
