@@ -1,7 +1,7 @@
 """Melting where the mesh cannot follow: the face is held in place, and the depth is integrated."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +9,13 @@ from scipy import sparse
 
 from coupled.arrays import Array
 from coupled.case.model import Model
+from coupled.coupling.thickness import Thickness
 from coupled.errors import InputError, within
 from coupled.geometry.surface import Surface
-from coupled.geometry.topology import outer_facets
-from coupled.matrices import membership
+from coupled.matrices import factorised, membership
 
 _NEWTON_STEPS = 30
-_RAYS_TIMES_NODES, _FEWEST_RAYS = 3_000_000, 30  # about a second's search
+_THINNER = 0.98  # than the wall under the deepest point, whose own hole ends the run
 
 
 class Removal:
@@ -53,24 +53,31 @@ class HeldFaces:
         self.owners = np.zeros(model.conduction.size, int)  # the material that goes first
         for owner in np.argsort([each.ceiling for each in model.case.tables.material])[::-1]:
             self.owners[model.conduction.parts[owner].nodes] = owner
-        self._skins: dict[int, Surface] = {}
 
-    def fluxes(self, melting: Array, heat_rates: Sequence[Array]) -> tuple[Array, Array, Array]:
+    def fluxes(
+        self, melting: Array, heat_rates: Sequence[Array], duration: float = 1.0
+    ) -> tuple[Array, Array, Array]:
         """At each node: `melting` for each unit of area, the same of the loads, and that area.
 
-        A node on an edge counts the area of the face that heats it most.
+        `melting` is over that `duration`. A node on an edge counts the area of the face that heats
+        it most.
         """
         arriving = np.zeros_like(melting)
         for load, rates in zip(self.model.loads, heat_rates, strict=True):
             arriving[load.surface.nodes] += rates
         strongest, surplus, gross, areas = np.zeros((4, len(melting)))
-        for load, rates, mean in zip(self.model.loads, heat_rates, self._means, strict=True):
+        sharpening = np.zeros_like(melting)
+        for index, (load, rates) in enumerate(zip(self.model.loads, heat_rates, strict=True)):
+            mean = self._means[index]
             nodes, own = load.surface.nodes, mean @ rates
             wins = np.flatnonzero(own > strongest[nodes])
             strongest[nodes[wins]], areas[nodes[wins]] = own[wins], load.surface.areas[wins]
             surplus[nodes[wins]] = (mean @ melting[nodes])[wins]
             gross[nodes[wins]] = (mean @ arriving[nodes])[wins]
-        return surplus, gross, areas
+            if mean.nnz > len(nodes):  # a mean over facets flattens the peak of the load
+                sharpening[nodes] += self._exact[index](rates) - own
+        sharpening *= melting != 0
+        return (surplus + duration * sharpening).clip(min=0), gross + sharpening, areas
 
     def steady_rates(self, surplus: Array) -> Array:
         """Landau's limit, which is q / (ρ Q*) where Q* is given."""
@@ -95,30 +102,28 @@ class HeldFaces:
 
     def room(self, node: int) -> float:
         """The thickness of the material under a node of the skin."""
-        body, owner = self.model.body, int(self.owners[node])
-        surface = next(x.surface for x in self.model.loads if node in x.surface.nodes)
+        body = self.model.body
         if body.layers:
             column = node // body.column_height
             return float(body.layers.depths[min(column, len(body.layers.depths) - 1), -1])
-        if owner not in self._skins:
-            facets = outer_facets(body.cells(self.model.owners == owner))
-            self._skins[owner] = Surface.of("skin", body.points, facets, False)
-        # From just inside a facet, since a ray from a node on a rim would graze the side.
-        point = surface.nodes.searchsorted(node)
-        corners = surface.points[surface.triangles[(surface.triangles == point).any(axis=1)][0]]
-        start = 0.9 * surface.points[point] + 0.1 * corners.mean(axis=0)
-        inward = np.cross(corners[2] - corners[0], corners[1] - corners[0])
-        inward /= np.linalg.norm(inward)
-        inset = 1e-6 * np.ptp(body.points)
-        return inset + self._skins[owner].run_to(start + inset * inward, inward)
+        return self._thickness.under(node)
 
-    def thinnest(self, sunk: Array) -> tuple[int, float]:
-        """Of a sample of the nodes that have sunk, that with the least left; and its `room`."""
-        nodes, count = np.flatnonzero(sunk), _RAYS_TIMES_NODES // len(sunk)
-        nodes = np.random.default_rng(0).permutation(nodes)[: max(count, _FEWEST_RAYS)]
-        rooms = np.array([self.room(node) for node in nodes.tolist()])
-        worst = (sunk[nodes] / rooms).argmax()
-        return int(nodes[worst]), float(rooms[worst])
+    def holes(self, sunk: Array, room: float) -> tuple[Array, Array]:
+        """The nodes that have sunk through a wall thinner than `room`, and those walls."""
+        if self.model.body.layers:
+            return np.empty(0, int), np.empty(0)
+        walls = self._thickness.of_walls(sunk)
+        nodes = np.flatnonzero((sunk >= walls) & (walls < _THINNER * room))
+        return nodes, walls[nodes]
+
+    @cached_property
+    def _thickness(self) -> Thickness:
+        return Thickness(self.model, self.owners)
+
+    @cached_property
+    def _exact(self) -> list[Callable[[Array], Array]]:
+        """From a load's heat rates back to its fluxes."""
+        return [factorised(load.surface.mass) for load in self.model.loads]
 
     @cached_property
     def _means(self) -> list[sparse.csr_array]:

@@ -179,7 +179,7 @@ class History:
 
     def _material_notices(self) -> Iterator[Notice]:
         case = self.model.case
-        if min(self.coldest) <= 0:
+        if min(self.coldest) <= 0 and any(each.kind == "flux" for each in case.tables.boundary):
             raise InputError(
                 "takes more heat from the solid than it holds: it falls below absolute zero. "
                 "Check the sign and the unit of each flux.",

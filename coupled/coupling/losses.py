@@ -94,8 +94,12 @@ class Losses:
                 "the mesh cannot move, so what lies behind it is really hotter than shown. Only "
                 "the wetted face of a built-in shape moves.",
             )
-        if sunk and self.burn_through_time is None and not self.model.body.layers:
-            yield from self._thin_spot(self.worn.after.sunk)
+        if sunk and len(self.model.conduction.parts) > 1 and self.model.conduction.corners:
+            yield Notice(
+                "melting-at-joint",
+                "Where materials meet on a face that melts, cells with eight-node faces can read "
+                "20 % hot. If they do meet there, use linear cells, or tets.",
+            )
         if passed := self._passed_probes():
             yield Notice(
                 "probe-exposed",
@@ -103,27 +107,27 @@ class Losses:
                 "the face, and a real sensor would be lost.",
             )
 
-    def _thin_spot(self, sunk: Array) -> Iterator[Notice]:
-        """The verdict follows the deepest point alone, or any feathered edge would end the run."""
-        node, room = HeldFaces(self.model, Removal(self.model)).thinnest(sunk)
-        if sunk[node] >= room:
-            yield Notice(
-                "thin-spot",
-                f"At {millimetres(self.model.body.points[node])} the face loses "
-                f"{sunk[node] * 1e3:.3g} mm, and the material is only {room * 1e3:.3g} mm thick. "
-                "Unless that is a sharp edge, it burns through there.",
-            )
-
     def _failure_notice(self, time: float, name: str, from_beneath: bool) -> Notice:
         when = "" if self.model.case.steady else f" at {time:.3g} s"
         if not from_beneath:
-            return Notice("liner-lost", f'"{name}" is worn through{when}. Make it thicker.')
+            where = self._thin_place()
+            return Notice("liner-lost", f'"{name}" is worn through{when}{where}. Make it thicker.')
         fate = "What covers it there is taken to fall away."
         if self.model.case.steady or not self.model.body.layers:
             fate = "It is held at that temperature, but would no longer support what covers it."
         return Notice(
             "liner-undermined", f'"{name}" melts or ablates under another material{when}. {fate}'
         )
+
+    def _thin_place(self) -> str:
+        assert self.worn
+        sunk = self.worn.after.sunk
+        holes, walls = HeldFaces(self.model, Removal(self.model)).holes(sunk, math.inf)
+        if not holes.size:
+            return ""
+        worst = (sunk[holes] / walls).argmax()
+        place = millimetres(self.model.body.points[holes[worst]])
+        return f"; it is {walls[worst] * 1e3:.3g} mm thick at {place}"
 
     def _passed_probes(self) -> list[str]:
         layers, probes = self.model.body.layers, self.model.probes

@@ -189,7 +189,7 @@ class RecedingStep:
 
     def _held(self, worn: Worn, step: Step, melting: Array, time: float) -> Worn:
         held, removal = self.wall.held, self.wall.removal
-        surplus, arriving, areas = held.fluxes(melting, step.stages[-1].heat_rates)
+        surplus, arriving, areas = held.fluxes(melting, step.stages[-1].heat_rates, self.duration)
         worn = replace(worn, ablated=worn.ablated + float(melting.sum()))
         if (inside := np.flatnonzero(self.wall.buried & (melting > 0))).size:
             name = self.wall.model.case.tables.material[held.owners[inside[0]]].name
@@ -205,6 +205,12 @@ class RecedingStep:
         )
         mass = float((sunk - self.wear.sunk) * areas @ removal.densities[held.owners])
         room = held.room(int(sunk.argmax()))
+        holes, walls = held.holes(sunk, room)
+        if (fresh := self.wear.sunk[holes] < walls).any():
+            holes, before = holes[fresh], self.wear.sunk[holes[fresh]]
+            shares = (walls[fresh] - before) / (sunk[holes] - before)
+            name = self.wall.model.case.tables.material[held.owners[holes[shares.argmin()]]].name
+            worn = replace(worn, failure=(time + self.duration * float(shares.min()), name, False))
         return replace(
             worn,
             after=replace(worn.after, spent=spent, sunk=sunk),

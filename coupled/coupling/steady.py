@@ -44,6 +44,7 @@ def steady_window(model: Model) -> Window:
     worn = (
         _worn(model, removal, agreement.step, ceiling) if (temperature >= ceiling).any() else None
     )
+    # Only a given temperature can pass a ceiling, and then no wall is left.
     return Window(
         0.0,
         Trail((0.0,), (np.minimum(temperature, ceiling),)),
@@ -52,7 +53,7 @@ def steady_window(model: Model) -> Window:
         lost + (worn.ablated if worn else 0.0),
         stored=0.0,
         converged=agreement.converged,
-        melted=bool((temperature >= model.melting_points).any()),
+        melted=bool((temperature >= model.melting_points).any() or (temperature > ceiling).any()),
         worn=worn,
     )
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from coupled.arrays import Array, cross, dot, length, unit
+from coupled.arrays import Array, unit
 from coupled.geometry.cells import Block
 from coupled.geometry.integration import chunks, mass_matrix
 from coupled.matrices import refilled
@@ -71,15 +71,3 @@ class Surface:
         return np.vstack(
             [block.nodes[:, _TRIANGLES[block.kind.name]].reshape(-1, 3) for block in self.facets]
         )
-
-    def run_to(self, start: Array, direction: Array) -> float:
-        """How far a ray runs before it meets the surface (Möller and Trumbore, 1997)."""
-        origin, second, third = self.points[self.triangles.T]
-        edge, other, offset = second - origin, third - origin, start - origin
-        across, lifted = cross(direction, other), cross(offset, edge)
-        volume = dot(edge, across)
-        facing = abs(volume) > 1e-12 * length(edge) * length(other)
-        measures = np.array([dot(offset, across), lifted @ direction, dot(other, lifted)])
-        u, v, run = measures[:, facing] / volume[facing]
-        met = (u >= -1e-9) & (v >= -1e-9) & (u + v <= 1 + 1e-9) & (run > 0)
-        return float(run[met].min(initial=np.inf))

@@ -173,6 +173,7 @@ class Boundary(Section):
     """A [[boundary]] table. Each kind is a module in `coupled.loads.kinds` with one as `Spec`."""
 
     mild: ClassVar[bool] = False  # too gentle a load to need fine cells
+    outlasts_burn: ClassVar[bool] = False  # it may still heat after shutdown
 
     kind: str
     surface: Names

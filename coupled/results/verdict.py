@@ -9,7 +9,7 @@ _GRAVE = (
     "energy-imbalance",
     "firing-cut",
     "mesh-coarse",
-    "thin-spot",
+    "humps-left-out",
 )
 
 

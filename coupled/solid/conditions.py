@@ -23,14 +23,6 @@ class Robin:
     def inflow(self, temperature: Array) -> Array:
         return product(self.mass, self.source - self.coefficient * temperature[self.nodes])
 
-    @cached_property
-    def hollow_corners(self) -> tuple[Array, sparse.csr_array]:
-        """The points with a negative share of the area, and for each a mean of those round it."""
-        areas = self.mass @ np.ones(len(self.nodes))
-        hollow = areas < -0.5 * self.mass.diagonal()
-        around = abs(self.mass[hollow]) @ sparse.diags_array(1.0 * ~hollow)
-        return np.flatnonzero(hollow), sparse.diags_array(1 / around.sum(axis=1)) @ around
-
 
 @dataclass(frozen=True, eq=False)
 class Held:

@@ -10,6 +10,7 @@ no H; so has a conductivity in plane, if it is not a fixed multiple of that thro
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -23,6 +24,7 @@ from coupled.geometry.webs import WEBS
 from coupled.matrices import aligned, product
 from coupled.schema.curves import Curve
 from coupled.solid.assembly import contact_matrix, stiffness_matrix
+from coupled.solid.corners import Corners
 from coupled.solid.material import Material, Properties
 
 _ONE = Curve.constant(1)
@@ -86,6 +88,10 @@ class Conduction:
         if self.is_lumped and len(self.terms) == 1:
             return self.mass.data * enthalpy
         return product(self.mass, enthalpy)
+
+    @cached_property
+    def corners(self) -> Corners:
+        return Corners(self.body)
 
     def lowest(self, limits: Sequence[float]) -> Array:
         """At each node, the least of one value a material."""

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from coupled.arrays import Array
-from coupled.matrices import product
-from coupled.solid.balance import Balance, Field
+from coupled.solid.balance import Balance, Field, Trial
 from coupled.solid.conditions import Conditions
 from coupled.solid.conduction import Conduction
 from coupled.solid.jacobian import Jacobian, Pattern
 from coupled.solid.linear import LinearSolver, SolveFailed
 from coupled.solid.material import Properties
 
-_MOST_ITERATIONS = 40
+_EASY_ITERATIONS, _MOST_ITERATIONS = 3, 40
+_MOST_REPAYMENTS = 6
 _SMALLEST_DAMPING = 1 / 64
 _CLOSEST, _LOOSEST, _STEADY = 3e-3, 0.1, 1e-5  # what a linear solve may leave of its residual
 
@@ -27,6 +27,22 @@ class Stage:
     field: Field
     heat_rates: list[Array]  # W into the nodes of each condition
     melting: Array  # W to spare at each node that is at its ceiling
+
+
+class _HeldNodes:
+    """Watches which nodes Newton's method holds, lest it go round in a circle."""
+
+    def __init__(self) -> None:
+        self._seen: list[bytes] = []
+        self._circling = False
+
+    def to_keep(self, fixed: Array) -> Array | None:
+        now, seen = fixed.tobytes(), self._seen
+        self._circling |= seen.count(now) > 1 and now != seen[-1]
+        seen.append(now)
+        if len(seen) <= _EASY_ITERATIONS:
+            return None
+        return fixed if self._circling else fixed[:0]
 
 
 class ImplicitSolver:
@@ -44,12 +60,7 @@ class ImplicitSolver:
         return solver
 
     def field(self, temperature: Array, properties: Properties | None = None) -> Field:
-        conduction = self.conduction
-        properties = properties or conduction.properties(temperature)
-        conducted = product(conduction.stiffness, properties.kirchhoff)
-        if conduction.transport is not None:
-            conducted += conduction.transport @ properties.enthalpy
-        return Field(temperature, properties, conduction.heat(properties.enthalpy), conducted)
+        return Field.of(self.conduction, temperature, properties)
 
     def response(self, heat_rate: Array) -> Array:
         """Roughly how far that heat would have moved the temperatures of the last stage."""
@@ -71,10 +82,23 @@ class ImplicitSolver:
         The error is estimated from the fall of the residual. On flat quadratic tets ten times
         `tolerance` may be left, so ask for far less than matters.
         """
-        balance, closely = Balance(self.field, conditions, inertia, base), not inertia
-        trial = balance.first(guess)
-        allowed = tolerance(trial.field)
+        balance = Balance(self.conduction, conditions, inertia, base)
+        trial = self._newton(balance, balance.first(guess), tolerance)
+        for _ in range(_MOST_REPAYMENTS):
+            if (repaid := balance.repaid(trial)) is None:
+                break
+            before, trial = trial.field.temperature, self._newton(balance, repaid, tolerance)
+            if abs(trial.field.temperature - before).max() <= tolerance(trial.field):
+                break
+        rates = conditions.heat_rates(trial.field.temperature, trial.reaction)
+        return Stage(trial.field, rates, balance.melting(trial))
+
+    def _newton(self, balance: Balance, trial: Trial, tolerance: Tolerance) -> Trial:
+        inertia, conditions = balance.inertia, balance.given
+        allowed, closely = tolerance(trial.field), not inertia
+        held = _HeldNodes()
         for _ in range(_MOST_ITERATIONS):
+            kept = held.to_keep(trial.fixed)
             field = trial.field
             jacobian = Jacobian(self._pattern, field.properties, inertia, conditions, trial.fixed)
             weights = jacobian.to_kelvin / jacobian.diagonal
@@ -85,7 +109,7 @@ class ImplicitSolver:
             largest = abs(change).max()
             self._gain = max(largest / max(before, 1e-300), 1.0)
             while True:  # a full step can leap to and fro across a peak of specific heat
-                trial = balance.at(field.temperature + damping * change)
+                trial = balance.at(field.temperature + damping * change, kept)
                 after = abs(trial.residual * weights).max()
                 if after <= before or largest < allowed or damping <= _SMALLEST_DAMPING:
                     break
@@ -94,13 +118,10 @@ class ImplicitSolver:
                 damping /= 2
             allowed = tolerance(trial.field)
             settled = largest < allowed or (damping == 1 and largest * after <= allowed * before)
-            if not settled or trial.lift > allowed:
+            if not settled or (trial.forced and largest >= allowed):
                 continue
             if closely or jacobian.even_change(trial.residual) <= allowed:
-                melting = -trial.reaction
-                melting[conditions.held_nodes] = 0
-                rates = conditions.heat_rates(trial.field.temperature, trial.reaction)
                 self._jacobian = jacobian
-                return Stage(trial.field, rates, melting)
+                return trial
             closely = True  # in a long step, an even error hides behind a good conductor's noise
         raise SolveFailed("Newton's method did not settle")

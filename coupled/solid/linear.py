@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.linalg import get_blas_funcs
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, bicgstab
 
@@ -105,19 +104,19 @@ def _conjugate_gradients(
 
     Notay's (2000) flexible form, which scipy lacks, bears a matrix that is only nearly symmetric.
     """
-    add_times = get_blas_funcs("axpy", (left,))
     solution, direction = np.zeros_like(left), precondition(left)
     while True:
         answered = jacobian @ direction
         curvature = direction @ answered
         stride = (direction @ left) / curvature
-        solution = add_times(direction, solution, a=stride)
+        solution += stride * direction
         left -= stride * answered
         limit -= 1
         if not (remaining := float(np.linalg.norm(left))) > tolerance or not limit:
             return solution, remaining
         following = precondition(left)
-        direction = add_times(direction, following, a=-(following @ answered) / curvature)
+        direction *= -(following @ answered) / curvature
+        direction += following
 
 
 def _stronger(jacobian: Jacobian) -> Iterator[Preconditioner]:

@@ -236,15 +236,15 @@ def test_a_held_face_burns_through_when_its_heat_is_spent_however_long_the_burn(
 
 
 @pytest.mark.parametrize("thin", [0.1, 0.9])
-def test_a_hole_away_from_the_deepest_point_is_warned_of(tmp_path, thin):
+def test_a_hole_away_from_the_deepest_point_is_found(tmp_path, thin):
     mesh = box("hexahedron", np.linspace(0, 0.2, 11), [0, 0.01], 0.02 * np.linspace(0, 1, 15) ** 2)
-    mesh.points[:, 2] *= np.interp(mesh.points[:, 0], [0, 0.2], [1, thin])
+    mesh.points[:, 2] *= np.interp(mesh.points[:, 0], [0, 0.1], [1, thin])
     case = from_file(tmp_path, melting(0, 1), mesh, "z0")
-    flux = {"along": ["0 m", "0.2 m"], "value": ["50 MW/m^2", "25 MW/m^2"]}
+    flux = {"along": ["0 m", "0.1 m"], "value": ["50 MW/m^2", "25 MW/m^2"]}
     case["boundary"][0] |= {"flux": flux, "origin": ["0 m"] * 3, "direction": [1, 0, 0]}
     summary, *_ = followed(tmp_path, case)
-    assert summary["recession"]["burn_through_time"] is None
-    assert ("thin-spot" in codes(summary)) == (0.02 * thin < 2.5e7 / REMOVAL)
+    lost = summary["recession"]["liner_lost_time"]
+    assert lost == (pytest.approx(0.002 * REMOVAL / 2.5e7, rel=0.08) if thin == 0.1 else None)
 
 
 def test_steady_recession_rate_takes_the_heat_that_the_wall_cannot_pass(tmp_path):
@@ -291,3 +291,24 @@ def test_a_seam_within_one_material_is_no_lost_liner(tmp_path, depths, firings, 
     assert summary["recession"]["max"] > 0.001
     assert (summary["verdict"], summary["recession"]["firings"]) == ("safe", firings)
     assert codes(summary) & {"liner-lost", "ablator-thin"} == {code} - {None}
+
+
+def test_a_steady_ablator_that_is_held_too_hot_is_not_safe(tmp_path):
+    faces = boundary("temperature", temperature="1500 K"), boundary("ambient", "back")
+    case = lined(slab(*faces, time={"steady": True}), 0.002)
+    case["material"][0]["emissivity"] = 0.5
+    assert solve(tmp_path, case).verdict == "melts"
+
+
+def test_a_joint_on_eight_node_faces_converges_and_errs_hot(tmp_path):
+    def joint(kind):
+        mesh = box(kind, np.linspace(0, 0.04, 5), [0, 0.01], 0.02 * np.linspace(0, 1, 7) ** 2)
+        lined_half = mesh.points[mesh.cells[0][1], 0].mean(axis=1) < 0.02
+        mesh.regions.update(liner=np.flatnonzero(lined_half), wall=np.flatnonzero(~lined_half))
+        case = from_file(tmp_path, slab(boundary("flux", flux="1 MW/m^2")), mesh, "z0")
+        case["material"].append(ABLATOR)
+        return followed(tmp_path, case)[0]
+
+    hollow, whole = joint("hexahedron20"), joint("hexahedron27")
+    assert 0.98 < hollow["recession"]["max"] / whole["recession"]["max"] < 1.3
+    assert codes(hollow) - codes(whole) == {"melting-at-joint"}

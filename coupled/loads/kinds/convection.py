@@ -10,6 +10,8 @@ from coupled.schema.quantities import COEFFICIENT, TEMPERATURE
 
 
 class Spec(Boundary):
+    outlasts_burn = True
+
     coefficient: Annotated[Curve, varying(COEFFICIENT)]
     temperature: Annotated[Curve, varying(TEMPERATURE)]
 

@@ -1,16 +1,23 @@
 """Radiation to surroundings at a given temperature. Surfaces do not see each other."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from coupled.arrays import Array
-from coupled.loads.base import Boundary, CurveLoad, Exchange, Load, Setting
+from coupled.loads.base import Boundary, CurveLoad, Exchange, Firing, Load, Setting
 from coupled.schema.curves import Curve, varying
 from coupled.schema.quantities import FRACTION, TEMPERATURE
 
 
 class Spec(Boundary):
+    outlasts_burn = True
+
     emissivity: Annotated[Curve, varying(FRACTION)]
     temperature: Annotated[Curve, varying(TEMPERATURE.not_negative)]
+
+    def strengths(self, firing: Firing) -> tuple[Curve, ...]:
+        lead = self.temperature.values**4 - firing.ambient.temperature**4
+        return self.emissivity, replace(self.temperature, values=lead)
 
     def build(self, setting: Setting) -> Load:
         load = Radiation(setting, self.emissivity, self.temperature)

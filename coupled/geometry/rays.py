@@ -1,0 +1,52 @@
+"""Rays against triangles."""
+
+from itertools import chain
+
+import numpy as np
+
+from coupled.arrays import Array, cross, dot, length, unit
+
+_RAYS_AT_ONCE = 500
+
+
+def runs(corners: Array, starts: Array, directions: Array) -> Array:
+    """How far each ray runs to its triangle (corner, ray, xyz); infinite if it misses (Möller and
+    Trumbore, 1997)."""
+    origin, second, third = corners
+    edge, other, offset = second - origin, third - origin, starts - origin
+    across, lifted = cross(directions, other), cross(offset, edge)
+    volume = dot(edge, across)
+    facing = abs(volume) > 1e-12 * length(edge) * length(other)
+    measures = np.array([dot(offset, across), dot(lifted, directions), dot(other, lifted)])
+    u, v, run = measures / np.where(facing, volume, 1)
+    met = facing & (u >= -1e-9) & (v >= -1e-9) & (u + v <= 1 + 1e-9) & (run > 0)
+    return np.where(met, run, np.inf)
+
+
+class Targets:
+    """Many triangles (corner, triangle, xyz), for many short rays."""
+
+    def __init__(self, corners: Array) -> None:
+        from scipy.spatial import KDTree
+
+        self._corners, centres = corners, corners.mean(axis=0)
+        self._normals = unit(cross(corners[1] - corners[0], corners[2] - corners[0]))
+        radii = length(corners - centres).max(axis=0)
+        sizes = np.floor(np.log2(radii + 1e-12))  # apart, or the largest would widen every search
+        groups = [np.flatnonzero(sizes == size) for size in np.unique(sizes)]
+        self._groups = [(own, KDTree(centres[own]), radii[own].max()) for own in groups]
+
+    def nearest(self, starts: Array, directions: Array, reaches: Array, squareness: float) -> Array:
+        """Each ray's run to a triangle whose normal has at least that cosine with it. It is
+        infinite if there is none within its reach."""
+        found, middles = np.full(len(starts), np.inf), starts + directions * reaches[:, None] / 2
+        for first in range(0, len(starts), _RAYS_AT_ONCE):
+            part = slice(first, first + _RAYS_AT_ONCE)
+            for own, tree, radius in self._groups:
+                near = tree.query_ball_point(middles[part], reaches[part] / 2 + radius)
+                rays = first + np.arange(len(near)).repeat(list(map(len, near)))
+                triangles = own[np.fromiter(chain.from_iterable(near), int)]
+                square = dot(self._normals[triangles], directions[rays]) >= squareness
+                rays, corners = rays[square], self._corners[:, triangles[square]]
+                np.minimum.at(found, rays, runs(corners, starts[rays], directions[rays]))
+        return np.where(found <= reaches, found, np.inf)
