@@ -31,6 +31,7 @@ class Coefficients:
     own_changed: bool  # the engine or the plume, since the fit
     melting_points: Array  # of each output
     notices: tuple[Notice, ...]  # of the case's own run
+    flux_notices: tuple[Notice, ...]  # of the wall and its mesh, whatever heats it
     errors: dict[str, Any]  # each map's worst, on runs that were not fitted
 
     @staticmethod
@@ -44,6 +45,7 @@ class Coefficients:
             own_changed,
             np.array([point or math.inf for point in data["melting_points"]]),
             tuple(Notice(**each) for each in data["warnings"]),
+            tuple(Notice(**each) for each in data.get("flux_warnings", ())),
             data.get("errors", {}),
         )
 
@@ -86,6 +88,7 @@ class Coefficients:
             worst = fluxes.max() if fluxes.max() > top else fluxes.min()
             notices.append(_outside(f"A flux of {worst / 1e6:.3g}", f"0 to {top / 1e6:g} MW/m²"))
         notices += self._judged(self.flux, time, float(levels[count:].max()))
+        notices += self.flux_notices
         maps = ("flux_to_sensor", "flux_to_surface", "sensor_to_surface", "varying_flux")
         answer = self._answer(time, values, notices + poor_fit(self.errors, maps))
         for probe, heat_flux in zip(answer["probes"].values(), fluxes.tolist(), strict=True):

@@ -88,6 +88,7 @@ class Study:
             "probes": list(model.probes.names),
             "melting_points": [point if point < math.inf else None for point in melting],
             "warnings": warnings((*nominal.notices, *_soak_left_out(self.case))),
+            "flux_warnings": warnings((*idle.notices, *_soak_left_out(self.case))),
             "flux": self._response(self.max_flux * _FLUXES, traces["flux"], scales, idle).plain(),
             "own": self._response(self.multipliers, traces["own"], scales, idle).plain(),
             "spreading": self._spreading(traces).round(5).tolist(),

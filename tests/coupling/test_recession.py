@@ -247,6 +247,17 @@ def test_a_hole_away_from_the_deepest_point_is_found(tmp_path, thin):
     assert lost == (pytest.approx(0.002 * REMOVAL / 2.5e7, rel=0.08) if thin == 0.1 else None)
 
 
+def test_a_ridge_that_melts_is_no_hole(tmp_path):
+    """A roof of 40°, heated on both flanks. Just under its ridge they are a hair apart."""
+    mesh = box("hexahedron", np.linspace(-1, 1, 9), [0, 0.01], np.linspace(0, 1, 9) ** 2)
+    across, _, depth = mesh.points.T.copy()
+    mesh.points[:, 0] = 0.03 * across
+    mesh.points[:, 2] = 0.03 * abs(across) / np.tan(np.radians(20)) * (1 - depth) + 0.15 * depth
+    summary, *_ = followed(tmp_path, from_file(tmp_path, melting(2e7, 1), mesh, "z0"))
+    assert summary["recession"]["max"] > 0.001
+    assert summary["recession"]["burn_through_time"] is None
+
+
 def test_steady_recession_rate_takes_the_heat_that_the_wall_cannot_pass(tmp_path):
     case = lined(melting(3e6, 1, 0.02, boundary("temperature", "back", temperature="300 K")), 0.002)
     summary = summarise(solve(tmp_path, case | {"time": {"steady": True}}))

@@ -148,13 +148,17 @@ def test_thick_cells_are_warned_of_where_they_spoil_the_answer(tmp_path, kind, l
 
 
 @pytest.mark.parametrize(("pulse", "warned"), [(1.1, False), (30, True)])
-def test_cells_that_suit_the_burn_may_be_too_thick_for_a_pulse(tmp_path, pulse, warned):
-    flux = {
-        "time": ["0 s", "50 s", "50.01 s", "50.5 s", "50.51 s"],
-        "value": [f"{0.1 * each} MW/m^2" for each in (1, 1, pulse, pulse, 1)],
-    }
+@pytest.mark.parametrize(("kind", "burn"), [("flux", 100), ("radiation", 100), ("radiation", 49)])
+def test_cells_that_suit_the_burn_may_be_too_thick_for_a_pulse(tmp_path, kind, burn, pulse, warned):
+    """Radiation carries on after the burn."""
+    times = ["0 s", "50 s", "50.01 s", "50.5 s", "50.51 s"]
+    fluxes = 1e5 * np.array([1, 1, pulse, pulse, 1])
+    keys = {"flux": {"time": times, "value": [f"{each} W/m^2" for each in fluxes]}}
+    if kind == "radiation":
+        glow = [f"{each} K" for each in (fluxes / 5.67e-8) ** 0.25]
+        keys = {"emissivity": 1, "temperature": {"time": times, "value": glow}}
     mesh = box("hexahedron", [0, 0.01], [0, 0.01], np.linspace(0, 0.04, 11))
-    case = slab(boundary("flux", "z1", flux=flux), probe=[], time={"burn": "100 s"})
+    case = slab(boundary(kind, "z1", **keys), probe=[], time={"burn": f"{burn} s", "end": "100 s"})
     model = model_of(tmp_path, case | {"geometry": write_gmsh(tmp_path / "a.msh", mesh)})
     assert ("mesh-coarse" in notices(model.body)) == warned
 

@@ -116,6 +116,19 @@ def test_a_fit_on_a_mesh_file_gives_the_exact_slab(tmp_path):
         assert found[key] - 300 == pytest.approx(exact, rel=0.015)
 
 
+@pytest.mark.parametrize(("limit", "warned"), [("900 K", False), ("1500 K", True)])
+def test_a_prediction_says_when_the_soak_could_matter(tmp_path, limit, warned):
+    """After shutdown no point gets hotter than the hottest was, so one limit needs no soak."""
+    document = lined(probe=[{"name": "back", "along": "0 m", "depth": "15 mm"}])
+    document["boundary"][0]["flux"] = "0.5 MW/m^2"
+    wall = document["material"][0]
+    document["material"][1] = wall | {"name": "tile", "regions": "liner", "max_temperature": limit}
+    case = write_case(tmp_path, document)
+    coupled.fit(case)
+    found = coupled.load_coefficients(case).predict(4, flux=[0.5e6])
+    assert ("soak-not-judged" in codes(found)) == warned
+
+
 def test_check_refuses_the_materials_that_a_run_would(tmp_path):
     case = write_case(tmp_path, lined())
     with pytest.raises(coupled.InputError, match=r"material\.1\.heat_of_ablation"):
