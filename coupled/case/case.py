@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
 
 from coupled.errors import InputError
+from coupled.formats.digest import file_digest
 from coupled.gas.engine import Engine
 from coupled.geometry.source import Geometry
 from coupled.loads.base import STEADY, Ambient, Boundary, Firing
@@ -169,3 +170,8 @@ class Case:
         """Every value that the run uses, in SI, with defaults and library values filled in."""
         time = {"burn": self.burn, "end": self.end, "initial_temperature": self.initial_temperature}
         return plain(dict(self.tables) | {"time": dict(self.tables.time) | time})
+
+    def file_digests(self) -> dict[str, str]:
+        """Of the files that it names, which may be replaced under the same name."""
+        files = self.files.items()
+        return {name.strip().replace("\\", "/"): file_digest(path) for name, path in files}

@@ -10,6 +10,7 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.case.case import Case
+from coupled.case.doubts import case_doubts
 from coupled.case.heating_time import heating_time
 from coupled.case.network import resistance_network
 from coupled.case.probes import Probes, place_probes
@@ -24,7 +25,6 @@ from coupled.solid.material import Material
 
 # The mesh resolves this much heating, or the burn if shorter; so longer burns share one mesh.
 _EARLY_HEATING = 1.0
-_TAIL_OFF = 0.05  # of a firing curve's length, which may be left out without a word
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +101,7 @@ def build_model(case: Case, earlier: Model | None = None) -> Model:
         *(tables.engine.notices if tables.engine else ()),
         *body.notices,
         *probes.notices,
-        *_unjudged(tables.material),
-        *_left_out_of_time(case, loads),
+        *case_doubts(case, loads),
     )
     return Model(case, body, owners, tuple(loads), centreline, probes, notices, solid)
 
@@ -185,29 +184,3 @@ class _WallMaterials:
     def conductivity(self, wall: Array) -> Array:
         each = np.array([material.conductivity(wall) for material in self._materials])
         return each[self._owners, np.arange(len(wall))]
-
-
-def _unjudged(materials: Sequence[Material]) -> Iterator[Notice]:
-    for material in materials:
-        if material.limit == math.inf and not material.ablates:  # judged by whether it lasts
-            yield Notice(
-                "no-limit",
-                f'"{material.name}" has no max_temperature or melting_point, so the verdict says '
-                "nothing about it, however hot it gets. Give it both.",
-            )
-
-
-def _left_out_of_time(case: Case, loads: Sequence[Load]) -> Iterator[Notice]:
-    throttle = case.tables.engine.throttle if case.tables.engine else None
-    if case.steady and any(list(load.corners()) for load in loads):
-        yield Notice(
-            "steady-table",
-            "A steady case takes a firing curve at its fullest, and any other table of time at its "
-            "last row. If that row is after shutdown, give the value while it burns instead.",
-        )
-    if throttle and case.burn < (1 - _TAIL_OFF) * throttle.knots[-1] and not throttle.values[-1]:
-        yield Notice(
-            "firing-cut",
-            f"The engine's curve runs to {throttle.knots[-1]:.4g} s, but [time] ends the burn at "
-            f"{case.burn:.4g} s. To judge the whole firing, leave time.burn out.",
-        )

@@ -21,6 +21,8 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
 
 def parse_value(text: str) -> Any:
     """A TOML value where it is one, else the text itself, whose quotes the shell has eaten."""
+    if text.strip().lower() in ("true", "false"):
+        text = text.lower()
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (RecursionError, ValueError):

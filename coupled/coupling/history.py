@@ -19,6 +19,7 @@ from coupled.loads.base import STEADY, Description
 from coupled.solid.doubts import material_doubts
 
 _PROBE_ROWS = 300
+_LEAST_RISE = 0.1  # K
 _ENERGY_TOLERANCE, _ENERGY_FAILURE = 5e-3, 2e-2  # a warning; and a run that has not converged
 
 
@@ -169,6 +170,14 @@ class History:
                 "melting-not-followed",
                 f"The run stops at {self.times[-1]:.3g} s, because what melts has no latent_heat, "
                 "is buried in a mesh file, or is held at a given temperature.",
+            )
+        case = self.model.case
+        unheated = max(case.initial_temperature, case.tables.ambient.temperature)
+        if self.peak.temperature < unheated + _LEAST_RISE:
+            yield Notice(
+                "nothing-heats",
+                "The wall gets no warmer than it starts, or than the air. Check that a "
+                "[[boundary]] heats it, and does so during the burn.",
             )
         if self.energy_error > _ENERGY_TOLERANCE:
             yield Notice(

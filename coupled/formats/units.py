@@ -85,8 +85,11 @@ _SPELLINGS = {
 } | {name.lower(): name for name in (*_BASES, *EVERYDAY_UNITS)}
 _CASE_MATTERS = ("mW", "mJ", "mPa")  # milli, though their capitals are mega
 _RUN_TOGETHER = {"mk": "m K", "kgk": "kg K", "gk": "g K", "pas": "Pa s", "mpas": "mPa s"}
-_RUN_TOGETHER |= {"wm": "W m", "kwm": "kW m", "molk": "mol K"}
+_RUN_TOGETHER |= {"wm": "W m", "kwm": "kW m", "molk": "mol K", "mc": "m K", "kgc": "kg K"}
 _ZEROS = {"degC": ZERO_CELSIUS, "degF": 459.67 * 5 / 9}
+_DEGREES = re.compile(
+    r"(?i)(?:°|deg(?:rees?)?)[ _]?([CFRK]|celsius|centigrade|fahrenheit|rankine|kelvin)\b"
+)
 _GAUGE = re.compile(r"(?i)(psi|m?bar|[kM]?Pa)[ _-]?\(?(?:g|gauge|gage)\)?")
 _ABSOLUTE = re.compile(r"(?i)(psi|m?bar|[kM]?Pa)[ _-]?\(?(?:a|abs|absolute)\)?")
 # Seen in the unit rows of logs, though no key of ours takes them.
@@ -168,7 +171,7 @@ def _factors(expression: str) -> list[tuple[str, int]]:
         raise InputError("is a gauge pressure. Add the ambient pressure and give the absolute one.")
     text = plain.translate(_PLAIN).replace("**", "^").replace('"', "in")
     text = text.replace("℃", "°C").replace("℉", "°F")
-    text = re.sub(r"(?i)(?:°|deg(?:rees?)?)[ _]?([CFRK])\b", r" deg\1", text).replace("°", "deg")
+    text = _DEGREES.sub(lambda match: f" deg{match[1][0]}", text).replace("°", "deg")
     text = re.sub(r"[A-Za-z]+", lambda word: _RUN_TOGETHER.get(word[0].lower(), word[0]), text)
     if _FACTOR.sub("", text):
         raise InputError(f'has a unit that cannot be read, "{expression}".')
@@ -206,7 +209,8 @@ def _single_unit(name: str) -> tuple[float, Dimension]:
         if registry.parse_unit_name(spelling):
             quantity = registry.Quantity(1.0, spelling).to_base_units()
             powers = quantity.dimensionality
-            if powers and set(powers) <= set(_PINT_BASES):
+            shifted = registry.Quantity(0.0, spelling).to_base_units().magnitude
+            if powers and set(powers) <= set(_PINT_BASES) and not shifted:
                 return quantity.magnitude, (*(int(powers[base]) for base in _PINT_BASES), 0)
     raise InputError(f'has an unknown unit, "{name}".')
 

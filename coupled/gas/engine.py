@@ -80,6 +80,7 @@ class Engine:
         values = {name: getattr(self, name) for name in (*names, "exit_diameter", "mass_flow")}
         return values | {
             "exit": vars(self.exit),
+            "gas": self.gas.properties(self.exit.temperature),
             "throttle": self.throttle,
             "species": self.species or None,
         }

@@ -55,6 +55,18 @@ class Gas:
         slopes = np.gradient(self.enthalpies, self.temperatures)
         return np.interp(temperature, self.temperatures, slopes)
 
+    def properties(self, temperature: float) -> dict[str, float]:
+        def of(column: Array) -> float:
+            return float(np.interp(temperature, self.temperatures, column))
+
+        return {
+            "temperature": temperature,
+            "molar_mass": MOLAR_GAS_CONSTANT / of(self.gas_constants),
+            "specific_heat": float(self.specific_heat(temperature)),
+            "viscosity": of(self.viscosities),
+            "prandtl": of(self.prandtls),
+        }
+
     def at(self, enthalpy: Values, pressure: Values) -> Transport:
         temperature, gas_constant, viscosity, prandtl = (
             np.interp(enthalpy, self.enthalpies, column)

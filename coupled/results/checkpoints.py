@@ -108,10 +108,5 @@ class Checkpoints:
     @cached_property
     def _fingerprint(self) -> str:
         model = self.march.model
-        digest = hashlib.sha256(json_text([__version__, model.case.resolved()]).encode())
-        for content in (
-            model.body.points.tobytes(),
-            *map(Path.read_bytes, model.case.files.values()),
-        ):
-            digest.update(content)
-        return digest.hexdigest()
+        inputs = json_text([__version__, model.case.resolved(), model.case.file_digests()])
+        return hashlib.sha256(inputs.encode() + model.body.points.tobytes()).hexdigest()

@@ -45,6 +45,7 @@ class Recorder:
         self._times: list[float] = []
         self._wall: dict[str, list[Array]] = {}
         store.write_mesh(file, model.body, model.owners)
+        store.write_json(file, "files", model.case.file_digests())
         if not model.case.steady:
             self._frame(0.0, np.full(len(model.body.points), model.case.initial_temperature), None)
 

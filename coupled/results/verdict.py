@@ -10,6 +10,10 @@ _GRAVE = (
     "firing-cut",
     "mesh-coarse",
     "humps-left-out",
+    "nothing-heats",
+    "load-on-held-face",
+    "limit-raised",
+    "property-doubtful",
 )
 
 

@@ -148,14 +148,19 @@ class Material:
         return Integrals(knots, density * specific_heat, conductivity)
 
 
+def library_values(name: str) -> dict[str, Any]:
+    """Empty for a name of the user's own."""
+    try:
+        name = choose(name, [*LIBRARY, *OTHER_SPELLINGS], "material")
+    except InputError:
+        return {}
+    return dict(LIBRARY[OTHER_SPELLINGS.get(name, name)])
+
+
 def _read(table: Any, info: ValidationInfo) -> Material:
     keys = validate(MaterialKeys, table, info.context)
     given = {key: value for key, value in keys if value is not None}
-    try:
-        name = choose(keys.name, [*LIBRARY, *OTHER_SPELLINGS], "material")
-        values = dict(LIBRARY[OTHER_SPELLINGS.get(name, name)])
-    except InputError:
-        values = {}
+    values = library_values(keys.name)
     if values and set(given) - {"name", "regions"}:
         changed = ", ".join(key for key in given if key not in ("name", "regions"))
         given["source"] = f"{values['source']}; {changed} from the case file"

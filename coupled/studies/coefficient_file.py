@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coupled.errors import InputError
+from coupled.formats.digest import file_digest
 from coupled.studies.coefficients import Coefficients
 from coupled.studies.output import Folder, out_folder
 from coupled.version import __version__
@@ -52,11 +54,12 @@ def identity(case: "Case") -> dict[str, Any]:
         as_saved = load_case(case.path).document == case.document
     except InputError:
         as_saved = False
-    files = {name.strip().replace("\\", "/"): _hash(path) for name, path in case.files.items()}
     return {
         "format": COEFFICIENTS_FORMAT,
         "version": __version__,
-        "source": {"case": _hash(case.path), "files": files} if as_saved else None,
+        "source": {"case": file_digest(case.path), "files": case.file_digests()}
+        if as_saved
+        else None,
         "fingerprints": _fingerprints(case),
         "multiplier": own_multiplier(case),
     }
@@ -66,7 +69,7 @@ def _untouched(file: Path, data: dict[str, Any]) -> bool:
     if not (source := data["source"]) or data["version"] != __version__:
         return False
     hashes = {file: source["case"]} | {file.parent / k: v for k, v in source["files"].items()}
-    return all(path.is_file() and _hash(path) == digest for path, digest in hashes.items())
+    return all(path.is_file() and file_digest(path) == digest for path, digest in hashes.items())
 
 
 def _checked(source: Any, data: dict[str, Any]) -> Coefficients:
@@ -88,10 +91,13 @@ def _fingerprints(case: "Case") -> dict[str, str]:
     from coupled.studies.heating import heating_boundaries, multiplied
 
     values = load_case(case, multiplied(case, 1.0)).resolved()
-    heating, boundaries = heating_boundaries(case), values["boundary"]
-    meshes = [_hash(value) for _, value in case.tables.geometry if isinstance(value, Path)]
+    heating, pairs = (
+        heating_boundaries(case),
+        zip(values["boundary"], case.tables.boundary, strict=True),
+    )
+    boundaries = [each | {"files": _file_digests(table)} for each, table in pairs]
     parts = {
-        "geometry": [values["geometry"], meshes],
+        "geometry": [values["geometry"], _file_digests(case.tables.geometry)],
         "material": [each | {"source": ""} for each in values["material"]],
         "probes": values["probe"],
         "initial temperature": case.initial_temperature,
@@ -104,16 +110,19 @@ def _fingerprints(case: "Case") -> dict[str, str]:
     return {name: _digest(part) for name, part in parts.items()}
 
 
+def _file_digests(table: Iterable[tuple[str, Any]]) -> list[str]:
+    return [file_digest(value) for _, value in table if isinstance(value, Path)]
+
+
 def _digest(values: Any) -> str:
     """The same for a value typed in another unit, and after a release adds a key that is unset."""
     rounded = json.loads(
         json.dumps(values, default=str),
         parse_float=lambda text: float(f"{float(text):.8g}"),
-        object_hook=lambda table: {key: value for key, value in table.items() if value},
+        object_hook=lambda table: {key: value for key, value in table.items() if _is_set(value)},
     )
     return hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+def _is_set(value: Any) -> bool:
+    return bool(value) or (value == 0 and value is not False)

@@ -10,7 +10,7 @@ from coupled.jobs.run import run
 from coupled.results.folder import replacing, settle
 from coupled.results.result import Result, load_result
 from coupled.results.sheets import json_text
-from coupled.results.store import STORE_NAME
+from coupled.results.store import STORE_NAME, open_store, read_json
 from coupled.studies.output import Folder, out_folder
 
 REPORT_NAME = "report.html"
@@ -22,6 +22,11 @@ def report(case: CaseSource | Result, out: Folder = None) -> Path:
     `case` is a case, a results folder or a `Result`. `out` is a folder or an .html file: by
     default the page goes beside the results.
     """
+    return write_report(case, out)[0]
+
+
+def write_report(case: CaseSource | Result, out: Folder) -> tuple[Path, list[str]]:
+    """The page's path, and what has changed in the case since the run that it shows."""
     from coupled.results.report import report_page
 
     target, changed = None if out is None else Path(out).absolute(), []
@@ -39,7 +44,7 @@ def report(case: CaseSource | Result, out: Folder = None) -> Path:
     # Each name is a job of its own, so that one report does not remove another.
     with replacing(path.parent, f"report {path.name}") as partial:
         (partial / path.name).write_text(page, encoding="utf-8")
-    return path
+    return path, changed
 
 
 def is_page(path: Path) -> bool:
@@ -60,4 +65,8 @@ def _has_results(folder: Path) -> bool:
 
 def _changed(case: Case, result: Result) -> list[str]:
     now = json.loads(json_text(case.resolved()))
-    return [name for name in {**now, **result.case} if now.get(name) != result.case.get(name)]
+    tables = [name for name in {**now, **result.case} if now.get(name) != result.case.get(name)]
+    with open_store(result.path) as store:
+        files = read_json(store, "files") if "files" in store else {}
+    digests = case.file_digests().items()
+    return tables + [name for name, digest in digests if files.get(name, digest) != digest]

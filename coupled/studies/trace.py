@@ -13,7 +13,7 @@ from coupled.errors import NotConverged, Notice
 from coupled.studies.stations import Stations
 
 # These speak of one run's outcome, which a study words for itself.
-_OUTCOME_CODES = ("melted", "not-converged", "soak-cut-short", "firing-cut")
+_OUTCOME_CODES = ("melted", "not-converged", "soak-cut-short", "firing-cut", "nothing-heats")
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,13 +26,19 @@ def parse_variations(texts: Iterable[str]) -> tuple[Grid, Ranges]:
         key, equals, values = (part.strip() for part in text.partition("="))
         if not (key and equals and values):
             raise InputError(f'--vary {text} is not KEY=A,B,C. Write --vary time.burn="4 s,8 s".')
-        if key in grid or key in ranges:
+        if key.lower() in map(str.lower, (*grid, *ranges)):
             raise InputError("is varied twice. Put all its values in one --vary.", key)
         if values[0] == values[-1] == '"' and values.count('"') == 2:
             values = values[1:-1]
         low, dots, high = (part.strip(' "') for part in values.partition(".."))
         if dots and quantity(low) and quantity(high):
             ranges[key] = (low, high)
+        elif re.search(r"\d,0\d", values):
+            raise InputError(
+                f"= {values} has a comma inside a number. Here commas part the values: write "
+                "1000 and 1.05.",
+                key,
+            )
         else:
             grid[key] = _with_last_unit([parse_value(item) for item in _split(values)])
     return grid, ranges

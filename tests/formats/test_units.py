@@ -11,6 +11,8 @@ from coupled.formats.units import EVERYDAY_UNITS, conversion, to_si
     "text, unit, expected",
     [
         *[(f"20{name}", "K", 293.15) for name in (" °C", "°C", " degC", " C", " deg C", " ℃")],
+        *[(f"20 {name}", "K", 293.15) for name in ("degree_Celsius", "degrees Celsius")],
+        *[(f"45 {name}", "W/(m K)", 45) for name in ("W/mC", "W/(m degree_Celsius)")],
         ("212 °F", "K", 373.15),
         ("491.67 R", "K", 273.15),
         ("20 BAR", "Pa", 2e6),
@@ -39,6 +41,11 @@ def test_units_as_people_type_them(text, unit, expected):
 def test_doubtful_values_are_refused(text):
     with pytest.raises(InputError):
         to_si(text, "m")
+
+
+def test_a_rare_scale_s_zero_is_not_taken_for_its_size():
+    with pytest.raises(InputError, match="unknown unit"):
+        to_si("20 reaumur", "K")
 
 
 def test_the_everyday_units_equal_pints():

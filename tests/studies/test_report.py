@@ -1,11 +1,13 @@
 import json
 from html.parser import HTMLParser
 
+import numpy as np
 import pytest
 
 import coupled
 from tests.exact import slab_under_flux
-from tests.support import CELSIUS, boundary, slab, write_case
+from tests.meshing import box, write_gmsh
+from tests.support import CELSIUS, boundary, codes, slab, stored_bytes, write_case
 
 MARKUP = '<script>alert("$x^$")</script> & {{ 7 * 7 }}'
 
@@ -60,3 +62,24 @@ def test_a_steady_case_over_its_limit(tmp_path):
     changes = {"boundary": [boundary("flux", flux="0.8 MW/m^2"), held], "time": {"steady": True}}
     result = coupled.run(coupled.load_case(heated(tmp_path), changes))
     assert "OVER THE LIMIT, by up to 96 K" in Page(coupled.report(result)).text
+
+
+def test_a_mesh_that_is_replaced_under_its_name_makes_the_results_stale(tmp_path, cli):
+    def export(thickness):
+        mesh = box("hexahedron", [0, 0.01], [0, 0.01], np.linspace(0, thickness, 9))
+        return write_gmsh(tmp_path / "wall.msh", mesh)
+
+    load = boundary("flux", "z0", flux="0.1 MW/m^2")
+    coupled.run(write_case(tmp_path, slab(load, geometry=export(0.01), probe=[])))
+    assert not codes(json.loads(cli("report", tmp_path, "--json").out))
+    export(0.002)
+    assert "differs from the case in: wall.msh" in cli("report", tmp_path).out
+    assert "They differ in: wall.msh" in Page(tmp_path / "results" / "report.html").text
+
+
+def test_a_page_of_another_burn_leaves_the_results_alone(tmp_path, cli):
+    coupled.run(heated(tmp_path))
+    before = stored_bytes(tmp_path)
+    cli("report", tmp_path, "--set", "time.burn=2 s", "--out", tmp_path / "quick.html")
+    assert "For a burn of 2 s" in Page(tmp_path / "quick.html").text
+    assert stored_bytes(tmp_path) == before

@@ -48,6 +48,14 @@ def test_what_vary_means(text, grid, ranges):
     assert parse_variations([text]) == (grid, ranges)
 
 
+@pytest.mark.parametrize(
+    "texts, cause", [(["k=1,000,1,200 degF"], "comma inside"), (["k=1,2", "K=3,4"], "twice")]
+)
+def test_doubtful_variations_are_refused(texts, cause):
+    with pytest.raises(coupled.InputError, match=cause):
+        parse_variations(texts)
+
+
 def test_a_grid_gives_the_exact_slab_and_a_failed_case_loses_no_other(case, cli):
     varied = ("--vary", "boundary.0.flux=0.4,1.6 MW/m^2", "--vary", "time.burn=5 s,-1 s,10 s")
     named = ("--vary", "title==1+1", "--set", "probe.0.name=@$x")

@@ -15,13 +15,22 @@ def command(
     json: Json = False,
 ) -> None:
     """Write one self-contained HTML page. With no results, or with --set, it solves first."""
-    from coupled.cli.display import print_json, say
-    from coupled.jobs.run import run
-    from coupled.studies.report import is_page, report
+    from tempfile import TemporaryDirectory
 
-    folder = None if out is None or is_page(out) else out
-    path = report(run(read_case(case, settings), folder) if settings else case, out)
+    from coupled.cli.display import print_json, print_warnings, say
+    from coupled.jobs.run import run
+    from coupled.studies.report import is_page, write_report
+
+    if not settings:
+        path, changed = write_report(case, out)
+    else:
+        with TemporaryDirectory(prefix="coupled-") as aside:  # a page alone was asked for
+            folder = Path(aside, "results") if out and is_page(out) else out
+            path, changed = write_report(run(read_case(case, settings), folder), out)
+    message = f"The page shows a run that differs from the case in: {', '.join(changed)}."
+    stale = [{"code": "results-stale", "message": f"{message} Run it again."}] if changed else []
     if json:
-        print_json({"report": str(path)})
+        print_json({"report": str(path), "warnings": stale})
     else:
         say(f"Wrote {path}. Open it in any browser; it needs no network.")
+        print_warnings(stale)

@@ -74,7 +74,9 @@ def _row(row: dict[str, Any]) -> tuple[str, ...]:
     if row["error"] or not row["converged"]:
         return (*row["typed"].values(), "failed" if row["error"] else "not converged", "", "")
     burn = _burn(row["burn"]) if "burn" in row else ""
-    return (*row["typed"].values(), row["verdict"], celsius(row["peak"]["temperature"]), burn)
+    unjudged = row["verdict"] == "safe" and any(w["code"] == "no-limit" for w in row["warnings"])
+    verdict = "not judged" if unjudged and row["margin"] is None else row["verdict"]
+    return (*row["typed"].values(), verdict, celsius(row["peak"]["temperature"]), burn)
 
 
 def _burn(burn: float | None) -> str:
