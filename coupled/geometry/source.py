@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
@@ -25,6 +25,10 @@ class JetAxis:
     start: tuple[float, ...]
     direction: tuple[float, ...]  # a unit vector
     diameter: float
+    lift: float = 0.0  # the farthest that the nozzle draws back later
+
+    def drawn_back(self, distance: float) -> "JetAxis":
+        return replace(self, start=tuple(self.start - distance * np.array(self.direction)))
 
     def distance(self, points: Array) -> Array:
         relative, direction = points - self.start, np.array(self.direction)

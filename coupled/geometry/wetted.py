@@ -2,10 +2,12 @@
 
 Rays along the jet find where it lands. From there the gas runs over smooth wall and into corners,
 whether the nozzle can see that wall or not. It leaves the wall at an outside edge, sharp or
-rounded. The constants are geometric choices; none is fitted to heating data.
+rounded, but for a step or a groove. The constants are geometric choices; none is fitted to
+heating data.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,12 +17,15 @@ from scipy.sparse.csgraph import dijkstra
 from coupled.arrays import Array, dot, length, unit
 from coupled.geometry.hull import Hull
 from coupled.geometry.source import JetAxis
+from coupled.geometry.steps import over_steps
 
 _RAYS = 200
 _SPREADS = (0.09, 0.2)  # of the rays' cone; the wider one is tried where the first misses
 _EDGE = math.radians(40)  # the outward turn at which the gas leaves the wall
 _GENTLE_RADIUS = 0.75  # jet diameters: the gas follows an outward curve that is no tighter
 _RIM_WIDTH = 1 / 3  # a rim is narrower than this share of the main face, and than half the jet
+_HIGHEST_STEP = 1.0  # jet diameters
+_LIFTS = (5, 15, 45)  # jet diameters: where a rising nozzle is looked from again
 
 
 @dataclass(frozen=True)
@@ -30,30 +35,54 @@ class Wetting:
 
 
 def wetted_by(hull: Hull, jet: JetAxis) -> Wetting:
+    walls = _Walls(hull, jet.diameter)
+    first = _wetted_from(walls, jet)
+    lifts = {min(jet.lift, each * jet.diameter) for each in _LIFTS} - {0.0}
+    later = [_wetted_from(walls, jet.drawn_back(lift)).faces for lift in lifts]
+    return Wetting(np.any([first.faces, *later], axis=0), first.on_rim)
+
+
+def _wetted_from(walls: "_Walls", jet: JetAxis) -> Wetting:
+    hull = walls.hull
     for spread in _SPREADS:
         struck, lookouts = _landings(hull, jet, spread)
         if len(struck):
             break
     else:
         return Wetting(np.zeros(len(hull), bool), 0.0)
-    walls = _Walls(hull, jet.diameter)
     zones, seen = [], np.zeros(len(hull), bool)
     for face in struck:
         if not seen[face]:
             zones.append(walls.reached_from(face))
             seen |= zones[-1]
-    wetted = max(zones, key=lambda zone: zone[struck].sum()).copy()
-    rim = min(_RIM_WIDTH * walls.width(wetted), jet.diameter / 2)
-    for zone in zones:
-        if walls.width(zone) > rim and walls.look_at(zone, lookouts[zone[struck]]):
-            wetted |= zone
-    lookouts, seen = lookouts[wetted[struck]], wetted.copy()
-    while (beyond := walls.round_corners(wetted) & ~seen).any():
-        zone = walls.reached_from(int(beyond.argmax()))
-        seen |= zone
-        if walls.look_at(zone, lookouts):
-            wetted |= zone
+    main = max(zones, key=lambda zone: zone[struck].sum())
+    rim = min(_RIM_WIDTH * walls.width(main), jet.diameter / 2)
+    zones = [
+        zone
+        for zone in zones
+        if zone is main or (walls.width(zone) > rim and walls.look_at(zone, lookouts[zone[struck]]))
+    ]
+    wetted = _spread(walls, zones, lookouts[np.any(zones, axis=0)[struck]], jet.diameter)
     return Wetting(wetted, float((~wetted[struck]).sum() / _RAYS))
+
+
+def _spread(walls: "_Walls", zones: list[Array], lookouts: Array, diameter: float) -> Array:
+    """From those zones, round inside corners and over steps."""
+    wetted = np.any(zones, axis=0)
+    seen, risers = wetted.copy(), np.zeros_like(wetted)
+    while zones:
+        zone = zones.pop()
+        treads, between = over_steps(walls.hull, zone, _HIGHEST_STEP * diameter)
+        risers |= between
+        onward = list(walls.zones_of(treads & ~wetted))
+        for each in walls.zones_of(walls.round_corners(zone) & ~seen):
+            seen |= each
+            if walls.look_at(each, lookouts):
+                onward.append(each)
+        zones += onward
+        wetted = np.any([wetted, *onward], axis=0)
+        seen |= wetted
+    return np.any([wetted, *walls.zones_of(risers & ~wetted)], axis=0)
 
 
 class _Walls:
@@ -78,6 +107,13 @@ class _Walls:
 
     def reached_from(self, face: int) -> Array:
         return np.isfinite(dijkstra(self._turns, indices=face, limit=_EDGE))
+
+    def zones_of(self, faces: Array) -> Iterator[Array]:
+        """Enough smooth stretches to cover those faces."""
+        while faces.any():
+            zone = self.reached_from(int(faces.argmax()))
+            faces = faces & ~zone
+            yield zone
 
     def round_corners(self, zone: Array) -> Array:
         """The faces that meet a zone at an inside corner."""

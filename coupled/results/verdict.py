@@ -14,6 +14,11 @@ _GRAVE = (
     "load-on-held-face",
     "limit-raised",
     "property-doubtful",
+    "jets-overlap",
+    "gas-strikes-again",
+    "jet-on-rim",
+    "plume-flare",
+    "particles",
 )
 
 

@@ -72,6 +72,25 @@ def test_side_walls_are_wetted_but_not_the_back_that_they_lead_to(tmp_path):
     assert wetted_area(path) == pytest.approx(0.04 + 2 * (0.4 * 0.2 - 0.2 * 0.01))
 
 
+def test_a_raised_tile_wets_its_sides_and_the_plate_round_it(tmp_path):
+    lines = np.linspace(-0.2, 0.2, 21)
+    mesh = box("tetra", lines, lines, [-0.01, 0, 0.005])
+    x, y, z = mesh.points[mesh.cells[0][1]].mean(axis=1).T
+    solid = (z < 0) | (np.maximum(abs(x), abs(y)) < 0.08)
+    path = bare(tmp_path, replace(mesh, cells=[("tetra", mesh.cells[0][1][solid])]))
+    assert wetted_area(path) == pytest.approx(0.16 + 4 * 0.16 * 0.005)
+
+
+def test_a_deck_is_wetted_once_the_nozzle_rises_above_its_hole(tmp_path):
+    lines = np.linspace(-0.2, 0.2, 9)
+    mesh = box("hexahedron", lines, lines, [-0.01, 0, 0.27, 0.28])
+    x, y, z = mesh.points[mesh.cells[0][1]].mean(axis=1).T
+    solid = (z < 0) | ((z > 0.27) & (np.maximum(abs(x), abs(y)) > 0.05))
+    path = bare(tmp_path, replace(mesh, cells=[("hexahedron", mesh.cells[0][1][solid])]))
+    assert wetted_area(path) == pytest.approx(0.16)
+    assert wetted_area(path, replace(DOWN, lift=1.0)) == pytest.approx(0.31, abs=0.0041)
+
+
 @pytest.mark.parametrize("aim", [0.0, 0.04])
 def test_a_rounded_rim_does_not_lead_round_to_the_back(tmp_path, aim):
     with drawing(tmp_path / "round.msh") as gmsh:

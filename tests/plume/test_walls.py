@@ -12,7 +12,7 @@ from coupled.geometry.cells import KINDS, Block
 from coupled.geometry.topology import outer_facets
 from tests.meshing import box, write_gmsh
 from tests.plume.rig import flux, notice_codes, plate_case, plume_of
-from tests.support import boundary, codes, example, solve, write_case
+from tests.support import boundary, codes, example, model_of, solve, write_case
 
 WALL = {"wall_thickness": "6 mm", "impingement_angle": "30 deg"}
 J_BUCKET = WALL | {
@@ -148,7 +148,39 @@ def test_two_nozzles_on_one_wall(tmp_path, apart, overlap):
     assert ("jets-overlap" in codes(pair)) == overlap
 
 
-def jointed(folder, feature, size):
+@pytest.mark.parametrize("water", [0, 0.2])
+def test_a_tight_cluster_far_away_is_one_engine_of_its_whole_area(tmp_path, water):
+    """Far from the nozzles only the sums of thrust, mass and heat are left."""
+
+    def plume(x, y, engines=1):
+        spray = {"mass_flow": f"{water * engines} kg/s"}
+        return boundary("plume", nozzle=[f"{x} mm", f"{y} mm", "4 m"], spray=spray)
+
+    case = plate_case(90, size=60)
+    four = survey(
+        tmp_path, case | {"boundary": [plume(x, y) for x in (-25, 25) for y in (-25, 25)]}
+    )
+    for key in ("throat_diameter", "exit_diameter"):
+        number, unit = case["engine"][key].split()
+        case["engine"][key] = f"{2 * float(number)} {unit}"
+    whole = survey(tmp_path, case | {"boundary": [plume(0, 0, 4)]})
+    assert four["peak"]["heat_flux"] == pytest.approx(whole["peak"]["heat_flux"], rel=0.05)
+    assert four["heat_rate"] == pytest.approx(whole["heat_rate"], rel=0.05)
+    assert four["force"][2] == pytest.approx(whole["force"][2], rel=0.02)
+    assert four["thrust"] == pytest.approx(whole["thrust"] / 4)
+    assert "jets-merge" in codes(four)
+
+
+def test_a_jet_that_has_stopped_shields_nothing(tmp_path):
+    case = plate_case(90, 10)
+    early = {"time": ["0 s", "0.2 s", "0.21 s"], "value": [2, 2, 0]}
+    case["boundary"].insert(0, case["boundary"][0] | {"multiplier": early})
+    stopped, firing = model_of(tmp_path, case).loads
+    assert flux(firing, time=0.1).max() == flux(stopped).max() == 0
+    assert flux(firing).max() == pytest.approx(flux(plume_of(tmp_path, plate_case(90, 10))).max())
+
+
+def jointed(folder, feature, size, surface="top"):
     """A plate under a 30° jet, with a feature across it at x = 100 mm."""
     x = np.unique(np.r_[np.linspace(-0.15, 0.5, 66).round(6), 0.104])
     mesh = box("hexahedron", x, np.linspace(-0.25, 0.25, 41), [-0.2, -size, 0, size])
@@ -166,7 +198,7 @@ def jointed(folder, feature, size):
         "geometry": write_gmsh(
             folder / "joint.msh", RawMesh(mesh.points, [(kind, solid)], {}, wetted)
         ),
-        "boundary": [boundary("plume", "top", **aim)],
+        "boundary": [boundary("plume", surface, **aim)],
     }
     return survey(folder, case)
 
@@ -179,8 +211,15 @@ def test_a_joint_far_smaller_than_the_layer_changes_little(tmp_path, feature):
     assert "gas-strikes-again" not in codes(found)
 
 
-def test_a_deep_step_is_warned_of(tmp_path):
-    assert "gas-strikes-again" in codes(jointed(tmp_path, "down", 0.04))
+@pytest.mark.parametrize("feature", ["down", "up", "groove", "rib"])
+def test_wetted_is_found_across_a_joint(tmp_path, feature):
+    picked, found = (jointed(tmp_path, feature, 0.002, surface) for surface in ("top", "wetted"))
+    assert found["heat_rate"] == pytest.approx(picked["heat_rate"], rel=1e-6)
+
+
+@pytest.mark.parametrize("surface", ["top", "wetted"])
+def test_a_deep_step_is_warned_of(tmp_path, surface):
+    assert "gas-strikes-again" in codes(jointed(tmp_path, "down", 0.04, surface))
 
 
 def test_a_small_tip_is_heated_as_a_stagnation_point(tmp_path):

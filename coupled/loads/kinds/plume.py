@@ -70,5 +70,6 @@ class Spec(Boundary):
             raise InputError(
                 "needs either standoff (with offset), or nozzle (with direction and lift)."
             )
-        axis = JetAxis(tuple(start), tuple(direction), firing.required_engine().exit_diameter)
-        return Aim(axis, replace(away, values=away.values - away(0.0)))
+        retreat = replace(away, values=away.values - away(0.0))
+        diameter, lift = firing.required_engine().exit_diameter, float(retreat.values.max())
+        return Aim(JetAxis(tuple(start), tuple(direction), diameter, lift), retreat)

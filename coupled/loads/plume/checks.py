@@ -59,6 +59,12 @@ def _exhaust(heating: Heating) -> Iterator[Notice]:
             "The plume balloons in the thin air. It is taken to run parallel to its axis, so a "
             "wall beside it is far more heated and pressed than shown.",
         )
+    if heating.engines > 1:
+        yield Notice(
+            "jets-merge",
+            "Jets merge before the wall, and so stay hot for longer. Each is taken as a larger "
+            "engine's, by a rule that has not been checked against measurements.",
+        )
     mach = float(jet.at(np.array(jet.core_length / 2), 0.0).parcel.mach)
     diameters = heating.view.distance / (2 * jet.radius)
     if not _JET_MACH[0] <= mach <= _JET_MACH[1] or diameters > _FARTHEST:

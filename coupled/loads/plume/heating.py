@@ -1,5 +1,6 @@
 """The plume's heat load on the wall, for one throttle setting and one standoff."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from coupled.gas.engine import Engine
 from coupled.geometry.source import JetAxis
 from coupled.loads.base import Ambient, Exchange
 from coupled.loads.plume.afterburning import unburnt
+from coupled.loads.plume.cluster import enlarged, merged_engines
 from coupled.loads.plume.cooling import Cooling
 from coupled.loads.plume.correlations import CORRELATIONS
 from coupled.loads.plume.exhaust import adjusted_exhaust
@@ -48,14 +50,33 @@ class Heating:
     view: View
     flow: WallFlow
     options: Options
+    engines: float  # how many the jet stands for, where it has merged with others
 
     @staticmethod
     def of(
-        skin: Skin, axis: JetAxis, engine: Engine, ambient: Ambient, options: Options
+        skin: Skin,
+        axes: Sequence[JetAxis],
+        engine: Engine,
+        ambient: Ambient,
+        options: Options,
     ) -> "Heating":
+        """`axes` has its own first, and then those of the other nozzles."""
         jet = free_jet(engine, ambient, options)
-        view = View(skin, axis, jet)
-        return Heating(engine, jet, view, wall_flow(view, jet), options)
+        view = View(skin, axes[0], jet)
+        engines = merged_engines(view, jet, axes[1:])
+        if engines > 1:
+            if spray := options.spray:
+                water = {"mass_flow": engines * spray.mass_flow}
+                options = replace(options, spray=spray.model_copy(update=water))
+            engine = enlarged(engine, engines)
+            jet = free_jet(engine, ambient, options)
+            view = View(skin, axes[0], jet)
+        return Heating(engine, jet, view, wall_flow(view, jet), options, engines)
+
+    @property
+    def own_pressure(self) -> Array:
+        """Gauge, and only its own engine's share, since the plumes' pressures are added."""
+        return self.flow.gauge_pressure / self.engines
 
     @cached_property
     def cold_layer(self) -> Layer:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 from operator import add
 from typing import Any
 
@@ -15,6 +15,7 @@ from coupled.geometry.source import JetAxis
 from coupled.loads.base import STEADY, Description, Exchange, Load, Setting
 from coupled.loads.plume.centreline import traced_centreline
 from coupled.loads.plume.checks import plume_notices
+from coupled.loads.plume.cluster import merged_engines, other_nozzles
 from coupled.loads.plume.heating import Heating, Options
 from coupled.loads.plume.skin import Skin
 from coupled.loads.plume.survey import survey
@@ -51,39 +52,40 @@ class Plume(Load):
         self._skin = Skin(self.surface)
         self._heatings: dict[Rung, Heating] = {}
         self._notices: dict[Rung, tuple[Notice, ...]] = {}
-        self._shared: tuple[Notice, ...] = ()
-        self._owned: Array | float = 1.0
+        self._axes = [aim.axis]  # and then the other nozzles'
+        # Each plume, with the points that it shares with this one: among ours, and among its own.
+        self._rivals: list[tuple[Plume, Array, Array]] = []
         self._reach = 0.0
-        self.nominal = self._heating((0, 0))
         self._reach = max(self.nominal.view.distance, self.engine.exit_diameter)
         self._require_hit()
         self.centreline = None if setting.body.centreline else traced_centreline(self.nominal)
         self._line = setting.body.centreline or self.centreline
 
+    @property
+    def nominal(self) -> Heating:
+        return self._heating((0, 0))
+
     def meet(self, loads: Sequence[Load]) -> None:
-        """Each point belongs to the jet that heats it most. Adding them would be unsafe, as one
-        jet's spent gas would seem to cool another's hot spot."""
-        own = self._flux_on(self.surface.nodes)
-        plumes = [load for load in loads if isinstance(load, Plume)]
-        fluxes = np.array([plume._flux_on(self.surface.nodes) for plume in plumes])
-        if len(plumes) > 1:
-            self._owned = (fluxes.argmax(axis=0) == plumes.index(self)).astype(float)
-        strong = fluxes > _OVERLAP * np.array([[p.nominal.cold_flux.max()] for p in plumes])
-        if ((strong.sum(axis=0) > 1) & (own > _OVERLAP * own.max())).any():
-            message = (
-                "Two jets overlap on the wall. Each point gets the hotter one, but where they "
-                "collide the real heating is higher, and is not modelled."
-            )
-            self._shared = (Notice("jets-overlap", message),)
+        plumes, alone = [load for load in loads if isinstance(load, Plume)], self.nominal
+        if len(plumes) == 1:
+            return
+        for plume in plumes:
+            both = self.surface.nodes, plume.surface.nodes
+            _, ours, theirs = np.intersect1d(*both, return_indices=True)
+            self._rivals.append((plume, ours, theirs))
+        others = other_nozzles(self.aim.axis, (plume.aim.axis for plume in plumes))
+        self._axes += others
+        if merged_engines(alone.view, alone.jet, others) > 1:
+            self._heatings.clear()
 
     def corners(self) -> Iterable[float]:
         curves = filter(None, (self.engine.throttle, self.aim.retreat, self.multiplier))
         return [corner for curve in curves for corner in curve.corners()]
 
     def exchange(self, time: float, wall: Array) -> Exchange:
-        multiplier, parts = self.multiplier.at(time, wall), []
+        multiplier, owned, parts = self.multiplier.at(time, wall), self._owned(time), []
         for rung, weight in self._blend(time).items():
-            part, share = self._heating(rung).exchange(wall, multiplier), weight * self._owned
+            part, share = self._heating(rung).exchange(wall, multiplier), weight * owned
             parts.append(
                 replace(part, coefficient=part.coefficient * share, flux=part.flux * share)
             )
@@ -91,11 +93,11 @@ class Plume(Load):
 
     def describe(self, time: float, wall: Array) -> Description:
         pressure, shear = np.zeros((2, len(wall)))
-        blend = self._blend(time)
+        blend, owned = self._blend(time), self._owned(time)
         for rung, weight in blend.items():
-            pressure += weight * self._heating(rung).flow.gauge_pressure
-            shear += weight * self._owned * self._heating(rung).layer(wall).shear
-        notices = self._shared
+            pressure += weight * self._heating(rung).own_pressure
+            shear += weight * owned * self._heating(rung).layer(wall).shear
+        notices = self._overlap
         if blend and self.engine.share_at(time) >= _LEAST_JUDGED_THROTTLE * self._full:
             notices += self._judged(max(blend, key=lambda rung: blend[rung]))
         force = float(np.linalg.norm(pressure @ self._skin.vector_areas))
@@ -128,12 +130,12 @@ class Plume(Load):
 
     def _heating(self, rung: Rung) -> Heating:
         if rung not in self._heatings:
-            axis, (throttle, distance) = self.aim.axis, rung
+            throttle, distance = rung
             back = self._reach * (_DISTANCE_RUNG**distance - 1)
-            start = tuple(np.array(axis.start) - back * np.array(axis.direction))
+            axes = [axis.drawn_back(back) for axis in self._axes]
             engine = self.engine.throttled(self._full * _THROTTLES[throttle])
             self._heatings[rung] = Heating.of(
-                self._skin, replace(axis, start=start), engine, self.setting.ambient, self.options
+                self._skin, axes, engine, self.setting.ambient, self.options
             )
         return self._heatings[rung]
 
@@ -142,10 +144,37 @@ class Plume(Load):
             self._notices[rung] = plume_notices(self._heating(rung), self._line)
         return self._notices[rung]
 
-    def _flux_on(self, nodes: Array) -> Array:
-        flux = np.full(len(self.setting.body.points), -np.inf)
-        flux[self.surface.nodes] = self.nominal.cold_flux * self.multiplier.values.max()
-        return flux[nodes]
+    def _owned(self, time: float) -> Array | float:
+        """Each point belongs to the jet that heats it most just then. Adding them would be unsafe,
+        as one jet's spent gas would seem to cool another's hot spot."""
+        if not self._rivals:
+            return 1.0
+        fluxes = np.full((len(self._rivals), len(self.surface)), -np.inf)
+        for flux, (plume, ours, theirs) in zip(fluxes, self._rivals, strict=True):
+            flux[ours] = plume._cold_flux(time)[theirs]
+        place = [plume for plume, *_ in self._rivals].index(self)
+        return (fluxes.argmax(axis=0) == place).astype(float)
+
+    def _cold_flux(self, time: float) -> Array:
+        curve, flux = self.multiplier, np.zeros(len(self.surface))
+        for rung, weight in self._blend(time).items():
+            flux += weight * self._heating(rung).cold_flux
+        multiplier = curve.values.max() if curve.follows_wall else curve(time)
+        return flux * multiplier / (1 - self.options.radiation)
+
+    @cached_property
+    def _overlap(self) -> tuple[Notice, ...]:
+        def strong(plume: Plume) -> Array:
+            return plume.nominal.cold_flux > _OVERLAP * plume.nominal.cold_flux.max()
+
+        others = (each for each in self._rivals if each[0].aim.axis in self._axes[1:])
+        if not any((strong(self)[ours] & strong(it)[theirs]).any() for it, ours, theirs in others):
+            return ()
+        message = (
+            "Two jets overlap on the wall. Each point gets the hotter one, but where they "
+            "collide the real heating is higher, and is not modelled."
+        )
+        return (Notice("jets-overlap", message),)
 
     def _require_hit(self) -> None:
         flow, jet, view = self.nominal.flow, self.nominal.jet, self.nominal.view

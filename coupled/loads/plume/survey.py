@@ -43,7 +43,7 @@ def survey(
             key: getattr(engine.exit, key)
             for key in ("mach", "pressure", "temperature", "velocity")
         },
-        "thrust": jet.thrust,
+        "thrust": jet.thrust / heating.engines,
         "shock": {
             "attached": bool(first.attached),
             "angle": float(first.angle),
@@ -62,8 +62,8 @@ def survey(
             "pressure": jet.mixtures.ambient.pressure
             + normal_load * math.sin(incidence) / engine.exit_area
         },
-        "force": -flow.gauge_pressure @ skin.vector_areas,
-        "shear_force": (heating.layer(wall).shear * skin.areas) @ flow.directions,
+        "force": -heating.own_pressure @ skin.vector_areas,
+        "shear_force": (heating.layer(wall).shear * skin.areas) @ flow.directions / heating.engines,
     }
 
 
