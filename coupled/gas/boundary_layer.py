@@ -9,7 +9,7 @@ import numpy as np
 
 from coupled.arrays import Values
 from coupled.gas.engine import Engine
-from coupled.gas.properties import Fluid, Transport
+from coupled.gas.properties import VISCOSITY_EXPONENT, Fluid, Transport
 
 TURBULENT_REYNOLDS = (1e5, 1e9)  # where the turbulent laws hold, on the reference state
 
@@ -146,13 +146,15 @@ def _colburn(
 def bartz(engine: Engine, area_ratio: Values, mach: Values, wall_temperature: Values) -> Values:
     """Bartz (1957), for developed turbulent flow in a nozzle, on stagnation properties."""
     total = engine.chamber_temperature
-    chamber = engine.gas.at(engine.gas.enthalpy(total), engine.chamber_pressure)
+    # The gas is tabulated at the exit's pressure, where that temperature would over-dissociate it.
+    at_rest = engine.gas.at(engine.total_enthalpy, engine.chamber_pressure)
+    viscosity = at_rest.viscosity * (total / at_rest.temperature) ** VISCOSITY_EXPONENT
     heating = 1 + (engine.gamma - 1) / 2 * mach**2
     sigma = (0.5 * wall_temperature / total * heating + 0.5) ** -0.68 * heating**-0.12
     return (
         0.026
-        * (chamber.viscosity / engine.throat_diameter) ** 0.2
-        * chamber.prandtl**-0.6
+        * (viscosity / engine.throat_diameter) ** 0.2
+        * at_rest.prandtl**-0.6
         * (engine.chamber_pressure / engine.characteristic_velocity) ** 0.8
         * area_ratio**-0.9
         * sigma

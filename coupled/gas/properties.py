@@ -14,7 +14,7 @@ STANDARD_GRAVITY = 9.80665
 AIR_GAS_CONSTANT = 287.053
 
 TABLE_TEMPERATURES = np.geomspace(20, 8000, 400)
-_VISCOSITY_EXPONENT = 0.7  # μ ∝ T^0.7 is usual for combustion gas; Bartz takes 0.6
+VISCOSITY_EXPONENT = 0.7  # μ ∝ T^0.7 is usual for combustion gas; Bartz takes 0.6
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def perfect_gas(
         grid,
         gamma * gas_constant / (gamma - 1) * grid,
         np.full_like(grid, gas_constant),
-        viscosity * (grid / temperature) ** _VISCOSITY_EXPONENT,
+        viscosity * (grid / temperature) ** VISCOSITY_EXPONENT,
         np.full_like(grid, prandtl),
     )
 

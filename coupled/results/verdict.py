@@ -19,6 +19,7 @@ _GRAVE = (
     "jet-on-rim",
     "plume-flare",
     "particles",
+    "trajectory-cut",
 )
 
 

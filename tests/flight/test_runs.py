@@ -9,7 +9,7 @@ import coupled
 from coupled import InputError
 from coupled.gas.properties import STEFAN_BOLTZMANN
 from coupled.geometry.integration import chunks, jacobian
-from coupled.loads.flight.trajectory import read_trajectory
+from coupled.loads.flight.trajectory_file import read_trajectory
 from tests.flight.rig import ALUMINIUM, CONE, WING, flying
 from tests.support import boundary, codes, model_of, shared, solve
 from validation.flight import explicit_errors
@@ -101,6 +101,29 @@ def test_columns_are_found_by_name_in_any_order_and_unit(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("heading", "cells"),
+    [("m [kg]", (2.2, 1.9, 1.4)), ("T [K]", (300, 400, 500)), ("Mach", (0, 2.435, ""))],
+)
+def test_a_further_column_does_not_slow_the_flight(tmp_path, heading, cells):
+    rows = zip(FLIGHT.splitlines(), (heading, *cells), strict=True)
+    model = model_of(tmp_path, flown(tmp_path, "".join(f"{row},{cell}\n" for row, cell in rows)))
+    assert air_at(model, 10.0)["velocity"] == pytest.approx(1200)
+
+
+def air_at(model, time):
+    load = model.loads[0]
+    return load.survey(time, np.full(len(load.surface), 300.0))["stream"]
+
+
+@pytest.mark.parametrize(("offset", "warned"), [(0, True), (27, False)])
+def test_a_hot_day_is_asked_for_and_then_used(tmp_path, offset, warned):
+    case = flown(tmp_path, FLIGHT, temperature_offset=f"{offset} degC")
+    history = solve(tmp_path, case | {"ambient": {"temperature": "42 degC"}})
+    assert air_at(history.model, 0.0)["temperature"] == pytest.approx(288.15 + offset)
+    assert any(each.code == "warm-day" for each in history.notices()) == warned
+
+
+@pytest.mark.parametrize(
     ("name", "time", "altitude", "mach"),
     [("hifire5", 23.8, 11609.315, 3.160605), ("hifire5b", 3.0, 26826.827, 7.694088)],
 )
@@ -113,6 +136,7 @@ def test_real_trajectories_are_read(name, time, altitude, mach):
     ("text", "keys", "message"),
     [
         (HEADING + "0,0,0\n5,3,800\n\n4,9,900\n", {}, "line 5: the time goes from 5 s to 4 s"),
+        ("t,h [m],v [m/s],m\n0,0,0,2.2\n5,3,800,1.4\n", {}, "line 2: the Mach number is 2.2"),
         (HEADING + "0,0,0\n5,3,-1\n", {}, "line 3: the speed must be at least 0"),
         (HEADING + "0,0,0\n5,3000,100\n", {}, "line 3: the altitude must be at most 1000 km"),
         ("time [s],altitude,mach\n0,0,0\n5,3,1\n", {}, '"altitude" has no unit'),

@@ -332,3 +332,16 @@ GAS = {"fluid": "methane", "inlet_temperature": "250 K", "inlet_pressure": "10 b
 def test_an_impossible_coolant_is_told_its_cause(tmp_path, keys, words):
     with pytest.raises(InputError, match=rf"case.toml: boundary.1.*{words}"):
         solve(tmp_path, plate(coolant(**keys), flux="4 MW/m^2"))
+
+
+@pytest.mark.parametrize(
+    ("bars", "flux", "film"), [(40, 0.1, False), (40, 3, True), (47, 3, True), (80, 3, False)]
+)
+def test_liquid_methane_cannot_wet_a_wall_above_its_critical_temperature(
+    tmp_path, bars, flux, film
+):
+    """That is 190.6 K, at 46 bar."""
+    methane = coolant("methane", inlet_pressure=f"{bars} bar")
+    history = solve(tmp_path, plate(methane, flux=f"{flux} MW/m^2", k=400.0))
+    assert (history.peak.temperature > 200) == (flux > 1)
+    assert ("film-boiling" in warned(history)) == (history.verdict == "over-limit") == film

@@ -54,6 +54,7 @@ class Coolant:
 
         fluid = CoolProp.AbstractState("HEOS", FLUIDS[name])
         self.name, self.critical_pressure = name, fluid.p_critical()
+        self.critical_temperature = fluid.T_critical()
         self.coldest, self.hottest_known = fluid.Tmin(), min(fluid.Tmax(), _HOTTEST)
         triple = fluid.keyed_output(CoolProp.iP_triple)
         self.lowest_pressure = max(_LOWEST_SHARE * inlet_pressure, 1.5 * triple)

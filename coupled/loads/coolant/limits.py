@@ -1,5 +1,6 @@
 """What can go wrong with a coolant, and how it is said."""
 
+import math
 from collections.abc import Iterator
 
 from coupled.arrays import Array
@@ -7,7 +8,7 @@ from coupled.errors import InputError, Notice
 from coupled.loads.base import Setting
 from coupled.loads.coolant import correlations
 from coupled.loads.coolant.circuit import Circuit, Flow
-from coupled.loads.coolant.transfer import Stream
+from coupled.loads.coolant.transfer import CRITICAL_BAND, Stream
 
 WITH_CRITICAL_FLUX = ("water", "ethanol")
 
@@ -37,6 +38,16 @@ class Limits:
         inverse = (can_burn_out / flow.critical_flux)[:, self.route.stations]
         return flow.transfer.floor_flux.clip(min=0) * inverse * (self.route.cover > 0)
 
+    def under_vapour(self, flow: Flow, wall: Array) -> Array:
+        """The surface's points that a liquid with no critical flux meets, and cannot wet.
+
+        No liquid exists above its critical temperature. Films form well below it too, unseen here.
+        """
+        stream, stations = flow.stream, self.route.stations
+        liquid = (stream.supercritical_share < 1) & (stream.quality < 1)
+        too_hot = (wall > self.fluid.critical_temperature) & (self.route.cover > 0)
+        return too_hot & liquid.any(axis=0)[stations] & (self.fluid.name not in WITH_CRITICAL_FLUX)
+
     def notices(self, flow: Flow, wall: Array, when: str) -> Iterator[Notice]:
         cooled = self.route.cover > 0
         superheated = cooled & (wall > flow.stream.boiling.temperature[:, self.route.stations])
@@ -45,6 +56,7 @@ class Limits:
             & (flow.stream.subcritical & (flow.stream.quality < 1))[:, self.route.stations]
         )
         yield from self._burnout(flow, when)
+        yield from self._film(self.under_vapour(flow, wall), when)
         yield from self._boiling(flow, boiling, when)
         yield from self._pressure(flow, when)
         if reasons := list(self._out_of_range(flow, wall[cooled], boiling)):
@@ -94,6 +106,20 @@ class Limits:
                 f"within the doubt of the estimate: {mend}.",
             )
 
+    def _film(self, blanketed: Array, when: str) -> Iterator[Notice]:
+        if blanketed.any():
+            yield Notice(
+                "film-boiling",
+                f"{self.subject} is liquid on a wall above {self.fluid.critical_temperature:.0f} K"
+                f", {self._place(self.route.stations[blanketed.argmax()])}{when}. Only vapour can "
+                f"touch that, so it will be far hotter than shown. {self._stay_supercritical}",
+            )
+
+    @property
+    def _stay_supercritical(self) -> str:
+        bars = math.ceil((1 + CRITICAL_BAND) * self.fluid.critical_pressure / 1e5)
+        return f"Keep the pressure above {bars} bar all the way to the outlet."
+
     def _boiling(self, flow: Flow, on_wall: Array, when: str) -> Iterator[Notice]:
         saturated = flow.stream.subcritical & (flow.stream.quality > 0) & (flow.stream.quality < 1)
         if saturated.any():
@@ -110,7 +136,7 @@ class Limits:
                 "runs cooler than shown."
                 if self.fluid.name in WITH_CRITICAL_FLUX
                 else "Neither its boiling nor its critical heat flux is modelled: the wall may "
-                "burn out under a film of vapour. Raise inlet_pressure past the critical pressure."
+                f"burn out under a film of vapour. {self._stay_supercritical}"
             )
             message = f"{self.subject} meets a wall above its boiling point{when}. {left_out}"
             yield Notice("coolant-boiling", message)

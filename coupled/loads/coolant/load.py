@@ -68,7 +68,8 @@ class Cooling(Load):
             table["critical_heat_flux [W/m^2]"] = self._as_met(flow.critical_flux)
             table["critical_flux_share"] = self._as_met(self._greatest(shares))
         notices = tuple(limits.notices(flow, wall, _when(time))) if solved else ()
-        return Description(notices, fields, figures, table, failed=solved and burnt_out)
+        failed = solved and (burnt_out or bool(limits.under_vapour(flow, wall).any()))
+        return Description(notices, fields, figures, table, failed)
 
     def _met(self, wall: Array) -> Wall:
         return self.circuit.wall(wall, self.setting.conductivity(wall))

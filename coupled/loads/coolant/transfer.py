@@ -9,7 +9,7 @@ from coupled.loads.coolant import correlations
 from coupled.loads.coolant.fluid import Coolant
 from coupled.loads.coolant.passages import Passages
 
-_CRITICAL_BAND = 0.03  # of the critical pressure: a sudden change of law would stall the coupling
+CRITICAL_BAND = 0.03  # of the critical pressure: a sudden change of law would stall the coupling
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,10 @@ class Stream:
         )
         self.quality = (enthalpy - self.boiling.liquid_enthalpy) / self.boiling.latent_heat
         self.subcritical = pressure < fluid.critical_pressure
+
+    @property
+    def supercritical_share(self) -> Array:
+        return np.clip((self.pressure / self.fluid.critical_pressure - 1) / CRITICAL_BAND, 0, 1)
 
     @property
     def subcooling(self) -> Array:
@@ -93,8 +97,7 @@ def _convection(stream: Stream, wall: Array, distance: Array) -> Array:
     nusselt = correlations.gnielinski(turbulent, bulk.prandtl)
     # Gnielinski's allowance for a gas on a hot wall. A liquid's gain is left out.
     nusselt *= np.minimum(bulk.temperature / wall, 1) ** (0.45 * stream.quality.clip(0, 1))
-    share = np.clip((stream.pressure / stream.fluid.critical_pressure - 1) / _CRITICAL_BAND, 0, 1)
-    if share.any():
+    if (share := stream.supercritical_share).any():
         nusselt += share * (_supercritical(stream, turbulent, wall, distance) - nusselt)
     if stream.passages.roughness:
         ratio = stream.friction / correlations.friction_factor(reynolds, 0.0)
@@ -127,7 +130,7 @@ def _with_boiling(stream: Stream, wall: Wall, forced: Array, excess: Array) -> t
     at, pressure = wall.stations, stream.pressure
     superheat = wall.temperature - stream.boiling.temperature[:, at]
     superheat = np.minimum(superheat, excess).clip(min=1e-9)
-    wet = np.clip((1 - pressure / stream.fluid.critical_pressure) / _CRITICAL_BAND, 0, 1)
+    wet = np.clip((1 - pressure / stream.fluid.critical_pressure) / CRITICAL_BAND, 0, 1)
     unbounded = correlations.nucleate_flux(superheat, pressure[:, at])
     nucleate = np.minimum(unbounded, (wet * stream.critical_flux)[:, at])
     both = np.hypot(forced * excess, nucleate) + 1e-20  # Kutateladze's way to join the two

@@ -24,6 +24,7 @@ _INCIDENCE_STEP = math.radians(1)  # a changing incidence is interpolated betwee
 _FASTEST = 7e3  # m/s, the end of Fay and Riddell's range
 _FASTEST_TURBULENT_MACH = 10.0
 _NOTABLE_FLUX = 1e3  # W/m²; under less, being out of range does no harm
+_ON_THE_PAD, _WARM_DAY = 0.1, 15.0  # a Mach number; K
 _CORNER_TURN = math.radians(4)
 _SEPARATION = math.radians(20)  # into the lee
 # Of the peak pressure. Eilmer's solution of Wieting's cylinder keeps 0.08 at 90°, and at this
@@ -140,10 +141,18 @@ class Flight(Load):
 
     def _span_notices(self, time: float) -> Iterator[Notice]:
         times, end = self._trajectory.times, self.setting.end
-        if len(times) > 1 and time > 1.001 * times[-1]:
+        if math.inf > (ends := self._trajectory.ends) and time > 1.001 * ends:
             yield Notice(
                 "trajectory-ended",
-                f"The trajectory ends after {times[-1]:g} s. Its last row is held from then on.",
+                f"The trajectory ends after {ends:g} s. Its last row is held from then on.",
+            )
+        start = self._trajectory.stream(0.0)
+        warmer = self.setting.ambient.temperature - start.air.temperature
+        if start.mach < _ON_THE_PAD and warmer > _WARM_DAY:
+            yield Notice(
+                "warm-day",
+                f"[ambient] is {warmer:.0f} K warmer than the standard air at the start, which is "
+                "what the skin meets. On such a day it gets hotter: set temperature_offset.",
             )
         if end < 0.99 * times[-1]:
             yield Notice(

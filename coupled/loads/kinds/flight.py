@@ -10,9 +10,10 @@ from coupled.gas.atmosphere import Atmosphere
 from coupled.loads.base import Boundary, Load, Setting
 from coupled.loads.flight.heating import TRANSITIONS
 from coupled.loads.flight.load import Attitude, Flight, Options
-from coupled.loads.flight.trajectory import MEASURES, Trajectory, read_trajectory
+from coupled.loads.flight.trajectory import MEASURES, Trajectory
+from coupled.loads.flight.trajectory_file import read_trajectory
 from coupled.schema.curves import Curve, varying
-from coupled.schema.quantities import FRACTION, NUMBER, Direction, Distance
+from coupled.schema.quantities import FRACTION, NUMBER, Direction, Distance, Measure
 from coupled.schema.section import File, one_of
 
 
@@ -23,6 +24,7 @@ class Spec(Boundary):
     mach: Annotated[Curve, varying(MEASURES["mach"], "time")] | None = None
     speed: Annotated[Curve, varying(MEASURES["speed"], "time")] | None = None
     incidence: Annotated[Curve, varying(MEASURES["incidence"], "time")] | None = None
+    temperature_offset: Annotated[float, Measure("K", "", -80, 80, difference=True).single] = 0.0
     direction: Direction = (1.0, 0.0, 0.0)
     up: Direction | None = None
     upstream_length: Distance = 0.0
@@ -32,7 +34,12 @@ class Spec(Boundary):
 
     def build(self, setting: Setting) -> Load:
         tunnel = Atmosphere(setting.ambient.temperature, setting.ambient.pressure)
-        trajectory = Trajectory(tunnel, **self._curves())
+        curves = self._curves()
+        if self.temperature_offset and "altitude" not in curves:
+            raise InputError(
+                "needs an altitude. Set ambient.temperature instead.", "temperature_offset"
+            )
+        trajectory = Trajectory(tunnel, temperature_offset=self.temperature_offset, **curves)
         inclined = bool(trajectory.incidence.values.any())
         if setting.surface.revolved and (inclined or any(self.direction[1:])):
             raise InputError(
