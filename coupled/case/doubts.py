@@ -1,25 +1,24 @@
 """What a valid case says that its author may not have meant."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import permutations
 
 from coupled.case.case import Case
 from coupled.errors import InputError, Notice
-from coupled.loads.base import Load
+from coupled.loads.base import Boundary
 from coupled.solid.material import Material, library_values
 
-_TAIL_OFF = 0.05  # of a firing curve's length, which may be left out without a word
 # Beyond any solid's: osmium's density, diamond's conductivity, and half again nickel's ρc.
 _MOST_DENSITY, _MOST_CONDUCTIVITY, _MOST_CAPACITY = 23e3, 2500.0, 6e6
 
 
-def case_doubts(case: Case, loads: Sequence[Load]) -> Iterator[Notice]:
+def case_doubts(case: Case) -> Iterator[Notice]:
     for material in case.tables.material:
         yield from _limit_doubts(material)
         yield from _impossible_properties(material)
     yield from _held_under_loads(case)
-    yield from _left_out_of_time(case, loads)
+    yield from _radiating_twice(case)
 
 
 def _limit_doubts(material: Material) -> Iterator[Notice]:
@@ -56,7 +55,7 @@ def _impossible_properties(material: Material) -> Iterator[Notice]:
 
 def _held_under_loads(case: Case) -> Iterator[Notice]:
     for (first, held), (second, other) in permutations(enumerate(case.tables.boundary), 2):
-        shared = set(map(str.casefold, held.surface)) & set(map(str.casefold, other.surface))
+        shared = _shared(held, other)
         if held.kind != "temperature" or not shared or other.mild:
             continue
         if other.kind == held.kind:
@@ -72,17 +71,17 @@ def _held_under_loads(case: Case) -> Iterator[Notice]:
         )
 
 
-def _left_out_of_time(case: Case, loads: Sequence[Load]) -> Iterator[Notice]:
-    throttle = case.tables.engine.throttle if case.tables.engine else None
-    if case.steady and any(list(load.corners()) for load in loads):
-        yield Notice(
-            "steady-table",
-            "A steady case takes a firing curve at its fullest, and any other table of time at its "
-            "last row. If that row is after shutdown, give the value while it burns instead.",
-        )
-    if throttle and case.burn < (1 - _TAIL_OFF) * throttle.knots[-1] and not throttle.values[-1]:
-        yield Notice(
-            "firing-cut",
-            f"The engine's curve runs to {throttle.knots[-1]:.4g} s, but [time] ends the burn at "
-            f"{case.burn:.4g} s. To judge the whole firing, leave time.burn out.",
-        )
+def _radiating_twice(case: Case) -> Iterator[Notice]:
+    for (index, air), (_, other) in permutations(enumerate(case.tables.boundary), 2):
+        if (air.kind, other.kind) == ("ambient", "radiation") and (shared := _shared(air, other)):
+            emissivity = dict(air)["emissivity"]
+            if emissivity is None or emissivity.values.any():
+                yield Notice(
+                    "radiates-twice",
+                    f'"{min(shared)}" has both ambient and radiation, so it radiates twice and '
+                    f"runs cool. Give boundary.{index} emissivity = 0.",
+                )
+
+
+def _shared(first: Boundary, second: Boundary) -> set[str]:
+    return set(map(str.casefold, first.surface)) & set(map(str.casefold, second.surface))

@@ -11,9 +11,11 @@ import numpy as np
 from coupled.arrays import Array
 from coupled.case.case import Case
 from coupled.case.doubts import case_doubts
+from coupled.case.edges import coarse_edges
 from coupled.case.heating_time import heating_time
 from coupled.case.network import resistance_network
 from coupled.case.probes import Probes, place_probes
+from coupled.case.timing import timing_doubts
 from coupled.errors import InputError, Notice, within
 from coupled.geometry.body import Body, Centreline
 from coupled.geometry.source import Heating, JetAxis
@@ -101,7 +103,9 @@ def build_model(case: Case, earlier: Model | None = None) -> Model:
         *(tables.engine.notices if tables.engine else ()),
         *body.notices,
         *probes.notices,
-        *case_doubts(case, loads),
+        *case_doubts(case),
+        *timing_doubts(case, loads),
+        *coarse_edges(case, body, loads, _burn_depth(case)),
     )
     return Model(case, body, owners, tuple(loads), centreline, probes, notices, solid)
 
@@ -109,18 +113,21 @@ def build_model(case: Case, earlier: Model | None = None) -> Model:
 def _solid(case: Case, earlier: Solid | None) -> Solid:
     tables, jets = case.tables, tuple(_jets(case))
     heated = tuple(name for each in tables.boundary if not each.mild for name in each.surface)
-    duration = heating_time(case)
-    early = (min(duration, _EARLY_HEATING), case.initial_temperature)
+    early = (min(heating_time(case), _EARLY_HEATING), case.initial_temperature)
     files = [value for _, value in tables.geometry if isinstance(value, Path)]
     recipe = (plain(tables.geometry), files, plain(tables.material), jets, heated, early)
     if earlier and earlier.recipe == recipe:
         return earlier
-    slowest = min(each.diffusivity(case.initial_temperature) for each in tables.material)
     depth = partial(_heated_depth, case, early[0])
-    heating = Heating(depth, jets, heated, math.sqrt(slowest * duration))
+    heating = Heating(depth, jets, heated, _burn_depth(case))
     with within("geometry"):
         body = tables.geometry.build(heating)
     return Solid(recipe, body, tables.material, _owners(body, tables.material))
+
+
+def _burn_depth(case: Case) -> float:
+    slowest = min(each.diffusivity(case.initial_temperature) for each in case.tables.material)
+    return math.sqrt(slowest * heating_time(case))
 
 
 def _jets(case: Case) -> Iterator[JetAxis]:

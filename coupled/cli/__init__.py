@@ -1,5 +1,6 @@
 """The command line: the only code that prints."""
 
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -30,6 +31,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         status = _fail(f"The case does not fit in memory. {mend}", BAD_INPUT)
     except NotConverged as error:
         status = _fail(f"Not converged: {error}. Earlier results are unchanged.", NOT_CONVERGED)
+    except BrokenPipeError:  # whatever was reading, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
     except KeyboardInterrupt:
         status = _fail("Interrupted. Earlier results are unchanged.", INTERRUPTED)
     sys.exit(status)

@@ -1,5 +1,6 @@
 """A nozzle's contour: its radius against distance along the axis."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from coupled.formats.tables import Column, Table, read_table
 
 _AXIAL = ("x", "z", "axial", "length")
 _RADIAL = ("r", "radius", "y", "radial")
-_ACROSS = ("d", "dia", "diameter")
+_ACROSS = ("d", "dia", "diameter", "id", "ø")
 _SAME_PLACE = 1e-6  # of the contour's size
 
 
@@ -79,5 +80,5 @@ def _columns(table: Table) -> tuple[Column, Column]:
 
 
 def _word(column: Column) -> str:
-    words = column.name.casefold().replace("_", " ").split()
+    words = re.findall(r"[^\W_]+", column.name.casefold())
     return next((word for word in words if word in _AXIAL + _RADIAL + _ACROSS), "")

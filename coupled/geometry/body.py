@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from coupled.arrays import Array, Values, dot, unit
-from coupled.errors import Notice, choose
+from coupled.errors import InputError, Notice, choose
 from coupled.geometry.cells import Block
 from coupled.geometry.surface import Surface
 from coupled.geometry.topology import distinct_facets
@@ -92,6 +92,8 @@ class Body:
         name = " + ".join(known)
         if name not in self._surfaces:
             facets = tuple(block for part in known for block in self.facets[part])
+            if not any(map(len, facets)):
+                raise InputError(f'= "{name}" has no face left. Remove this boundary.', "surface")
             facets = distinct_facets(facets) if len(known) > 1 else facets
             self._surfaces[name] = Surface.of(name, self.points, facets, self.revolved)
         return self._surfaces[name]

@@ -14,7 +14,7 @@ from coupled.geometry.naming import spelt
 from coupled.geometry.source import Heating
 
 # In heated depths √(αt). At these, a thick wall's rise under a steady flux is about 3 % low.
-_THICKEST_LINEAR, _THICKEST_QUADRATIC = 0.7, 2.0
+THICKEST_LINEAR, _THICKEST_QUADRATIC = 0.7, 2.0
 _USUAL_SIZES = (0.01, 15.0)  # m, across the bounding box
 _USUAL_SIZES_IN_JETS = (0.7, 250.0)
 
@@ -98,6 +98,6 @@ def _heights(mesh: CleanMesh) -> tuple[Array, Array]:
         own = (cells >= 0) & (cells < len(block))
         below = hull.centres[own, None] - mesh.points[block.corners[cells[own]]]
         heights[own] = dot(below, hull.normals[own, None]).max(axis=1)
-        thickest[own] = _THICKEST_LINEAR if block.kind.is_linear else _THICKEST_QUADRATIC
+        thickest[own] = THICKEST_LINEAR if block.kind.is_linear else _THICKEST_QUADRATIC
         cells = cells - len(block)
     return heights, thickest

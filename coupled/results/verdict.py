@@ -20,6 +20,10 @@ _GRAVE = (
     "plume-flare",
     "particles",
     "trajectory-cut",
+    "table-late",
+    "radiates-twice",
+    "mixture-ratio",
+    "mass-flow",
 )
 
 

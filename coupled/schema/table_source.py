@@ -18,6 +18,12 @@ _ARGUMENT_NAMES = {
     "temperature": r"^t$|temp",
     "along": r"^[xs]$|along|dist|position|length",
 }
+_PART_OR_WHOLE = re.compile(r"(?i)(?<![a-z])(?:rad|conv|tot)")  # so a name alone is not enough
+
+
+def _could_be_any_unit(unit: str) -> bool:
+    """None, a sensor's tag in brackets, or a load cell's kilograms."""
+    return not is_familiar(unit) or converts(unit, "kg")
 
 
 def names_file(value: Any, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> bool:
@@ -66,12 +72,22 @@ class TableSource:
         names = told or list(si_units)
         if f"{names[0]}_column" in self.keys:
             return names[0], self._picked(f"{names[0]}_column")
-        for column in self.columns:
-            for name in names:
-                if converts(column.unit, si_units[name]) or (
-                    not column.unit and re.search(_ARGUMENT_NAMES[name], column.name, re.I)
-                ):
-                    return name, column
+        found = [
+            (name, column)
+            for column in self.columns
+            for name in names
+            if converts(column.unit, si_units[name])
+            or (not column.unit and re.search(_ARGUMENT_NAMES[name], column.name, re.I))
+        ]
+        for name, column in found[1:]:
+            # A temperature that leads a time or a place is seldom the wall's.
+            if found[0][0] == "temperature" != name and column is not found[0][1]:
+                raise InputError(
+                    f"{self.name} could run against the wall's temperature or against {name}. Say "
+                    f"which, as in {name}_column = {self.table.label(column)}."
+                )
+        if found:
+            return found[0]
         if self.columns[0].unit:
             raise InputError(
                 f"{self.name} has no column of {' or '.join(names)}, only {self._listed()}."
@@ -79,19 +95,25 @@ class TableSource:
         return names[0], self.columns[0]
 
     def value(self, argument: Column, si_unit: str, usual_name: str = "") -> Column:
-        """The only column that can be meant, going by its unit and then by its name."""
+        """The only column that can be meant, going by its unit and its name."""
         if "column" in self.keys:
             return self._picked("column")
         others = [column for column in self.columns if column is not argument]
         fitting = [c for c in others if si_unit and converts(without_gauge(c.unit)[0], si_unit)]
         fitting = fitting or [c for c in others if not c.unit and (c.name or not argument.name)]
-        named = [c for c in fitting if usual_name and re.search(usual_name, c.name, re.I)]
+        called = [c for c in others if usual_name and re.search(usual_name, c.name, re.I)]
+        named = [c for c in called if any(c is each for each in fitting)]
+        if any(_PART_OR_WHOLE.search(c.name) for c in fitting):
+            named = []
+        if not named and (rivals := [c for c in called if _could_be_any_unit(c.unit)]):
+            fitting = [*rivals, *(c for c in fitting if all(c is not each for each in rivals))]
         for candidates in (others, fitting, named):
             if len(candidates) == 1:
                 return candidates[0]
         if not others:
             raise InputError(f"{self.name} has only one column of numbers. It needs two.")
-        example = self.table.label((named or fitting or others)[0])
+        totals = [c for c in fitting if "tot" in c.name.casefold()]
+        example = self.table.label((totals or named or fitting or others)[0])
         raise InputError(
             f"{self.name} has the columns {self._listed()}. Say which one holds the value: "
             f'{{ file = "{self.keys["file"]}", column = {example} }}.'

@@ -133,6 +133,9 @@ def _logged(key: str, source: TableSource, ambient: float) -> History:
     )
     unit, gauge = without_gauge(source.unit(column, measure.si_unit, "unit"))
     values = source.table.in_si(replace(column, unit=unit), measure.si_unit)
+    first = values[np.isfinite(values)][0]
+    if key == "thrust" and first - np.nanmin(values) > 3 * max(np.nanmax(values), abs(first)):
+        raise InputError(f"{source.name} reads negative while the engine fires. Change its sign.")
     trace = Trace.of(
         *rising(source.name, *source.filled(source.in_si(clock, "s", "time_unit"), values))
     )

@@ -72,5 +72,7 @@ def preset_engine(keys: dict[str, Any]) -> Engine:
     table = {key: f"{value} {unit}" for (key, unit), value in pairs}
     if {"chamber_pressure", "throat_diameter"} & set(changes):
         del table["mass_flow"]
+    if "conductivity" in changes:
+        del table["prandtl"]  # which follows from it
     engine = validate(TypedEngine, table | changes, None).engine()
     return replace(engine, notices=(*engine.notices, _REPEATED)) if name == "Ethane-N2O" else engine

@@ -50,7 +50,7 @@ class PropellantEngine(Section):
             )
         fuel, oxidiser = self.fuel.reactant, self.oxidiser.reactant
         oxygen = -masses[oxidiser] * oxidiser.oxygen_need / (masses[fuel] * fuel.oxygen_need)
-        if not _USUAL_OXYGEN[0] <= oxygen <= _USUAL_OXYGEN[1]:
+        if self.mixture_ratio < 1 or not _USUAL_OXYGEN[0] <= oxygen <= _USUAL_OXYGEN[1]:
             yield Notice(
                 "mixture-ratio",
                 f"engine.mixture_ratio = {self.mixture_ratio:g} is far from the stoichiometric "

@@ -29,6 +29,8 @@ from coupled.schema.section import Section
 # Wider than the usual gap between a chamber's figures and a nozzle exit's.
 _PROPERTY_AGREEMENT = 0.15
 _MASS_FLOW_AGREEMENT = 0.10
+_VISCOSITY_AGREEMENT = 3.0  # with Bartz's estimate, which is usually a quarter low
+_VISCOSITY, _PRANDTL = VISCOSITY.between(1e-6, 1e-3), NUMBER.between(0.1, 2)
 LARGEST_AREA_RATIO = 2000
 
 
@@ -69,6 +71,17 @@ def _species(table: Any) -> dict[str, float]:
     return fractions
 
 
+def _require_possible(viscosity: float, prandtl: float) -> None:
+    """Typed ones are checked as they are read, so the fault is in the conductivity."""
+    for name, measure, value in (("viscosity", _VISCOSITY, viscosity), ("Pr", _PRANDTL, prandtl)):
+        if not measure.least <= value <= measure.most:
+            raise InputError(
+                f"gives {name} = {measure.show(value)}, which no exhaust has. Check its unit: "
+                "CEA's mW/(cm K) is 0.1 W/(m K).",
+                "conductivity",
+            )
+
+
 class TypedEngine(Section):
     chamber_pressure: Pressure
     chamber_temperature: Annotated[float, TEMPERATURE.between(150, 6000).single]
@@ -78,9 +91,9 @@ class TypedEngine(Section):
     exit_diameter: Size
     mass_flow: MassFlow | None = None
     specific_heat: Annotated[float, SPECIFIC_HEAT.single] | None = None
-    viscosity: Annotated[float, VISCOSITY.between(1e-6, 1e-3).single] | None = None
+    viscosity: Annotated[float, _VISCOSITY.single] | None = None
     conductivity: Annotated[float, CONDUCTIVITY.single] | None = None
-    prandtl: Annotated[float, NUMBER.between(0.1, 2).single] | None = None
+    prandtl: Annotated[float, _PRANDTL.single] | None = None
     species: Annotated[dict[str, float], PlainValidator(_species)] | None = None
 
     def engine(self) -> Engine:
@@ -97,6 +110,11 @@ class TypedEngine(Section):
         )
         specific_heat = gamma * gas_constant / (gamma - 1)
         viscosity, prandtl = self._transport(specific_heat, temperature)
+        _require_possible(viscosity, prandtl)
+        notices = (
+            *self._notices(specific_heat, gas_constant),
+            *self._doubts(viscosity, temperature),
+        )
         return Engine(
             self.chamber_pressure,
             self.chamber_temperature,
@@ -105,7 +123,7 @@ class TypedEngine(Section):
             self.exit_diameter,
             exit_state,
             perfect_gas(gamma, gas_constant, prandtl, viscosity, temperature),
-            tuple(self._notices(specific_heat, gas_constant)),
+            notices,
             species=self.species or {},
         )
 
@@ -117,6 +135,15 @@ class TypedEngine(Section):
         if self.conductivity and not self.prandtl:
             return viscosity, viscosity * specific_heat / self.conductivity
         return viscosity, self.prandtl or estimated_prandtl(self.gamma)
+
+    def _doubts(self, viscosity: float, temperature: float) -> Iterator[Notice]:
+        usual = estimated_viscosity(self.molar_mass, temperature)
+        if viscosity < usual / _VISCOSITY_AGREEMENT:
+            yield Notice(
+                "property-doubtful",
+                f"The gas's viscosity is {viscosity:.2g} Pa s, where about {usual:.1g} is usual. "
+                "Check the unit: CEA's millipoise is 1e-4 Pa s.",
+            )
 
     def _notices(self, specific_heat: float, gas_constant: float) -> Iterator[Notice]:
         rivals = {"specific_heat": self.specific_heat}

@@ -155,6 +155,12 @@ def _insert_share(insert: Insert, x: Array, face: Array, back: Array) -> Array:
     assert insert.outer_diameter
     inside = (insert.start - 1e-9 <= x) & (x <= insert.end + 1e-9)
     share = ((insert.outer_diameter / 2 - face) / (back - face))[inside]
+    if face[inside].max() >= back[inside].min():
+        raise InputError(
+            "cannot be a cylinder here: the first region is too shallow. Check fill_diameter and "
+            "the contour's radii, or leave it out to take that region's depth.",
+            "insert.outer_diameter",
+        )
     if share.min() < 0.005 or share.max() > 0.995:
         raise InputError(
             f"= {LENGTH.show(insert.outer_diameter)} must lie within the first region all along "

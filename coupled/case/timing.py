@@ -1,0 +1,70 @@
+"""Where a case's tables of time and its [time] disagree."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from coupled.case.case import Case
+from coupled.errors import Notice
+from coupled.loads.base import Load
+from coupled.schema.curves import Curve
+
+_TAIL_OFF = 0.05  # of a firing curve's length, which may be left out without a word
+_DIED_AWAY = 0.05  # of a table's peak
+_LEFT_OUT = 0.1  # of a pulse's heat
+_LOGGED_ROWS = 10
+
+
+def timing_doubts(case: Case, loads: Sequence[Load]) -> Iterator[Notice]:
+    if case.steady:
+        if any(list(load.corners()) for load in loads):
+            yield Notice(
+                "steady-table",
+                "A steady case takes a firing curve at its fullest, and any other table of time at "
+                "its last row. If that row is after shutdown, give the value while it burns.",
+            )
+        return
+    throttle = case.firing.throttle
+    if throttle.argument:
+        yield from _of_firing(case, throttle)
+    for index, boundary in enumerate(case.tables.boundary):
+        end = case.end if boundary.outlasts_burn else case.burn
+        for table in boundary.strengths(case.firing):
+            if table.argument == "time" and table is not throttle:
+                yield from _of_table(table, end, f"The table of boundary.{index}")
+
+
+def _of_firing(case: Case, throttle: Curve) -> Iterator[Notice]:
+    last = throttle.knots[-1]
+    if not throttle.values[-1] and case.burn < (1 - _TAIL_OFF) * last:
+        yield Notice(
+            "firing-cut",
+            f"The engine's curve runs to {last:.4g} s, but [time] ends the burn at "
+            f"{case.burn:.4g} s. To judge the whole firing, leave time.burn out.",
+        )
+    if throttle.values[-1] and not case.tables.time.burn and case.end > last:
+        yield Notice(
+            "firing-cut",
+            f"The engine's curve ends at {last:.4g} s with the engine on, and that is taken for "
+            "the shutdown. Give time.burn to say how long it fires.",
+        )
+
+
+def _of_table(table: Curve, end: float, subject: str) -> Iterator[Notice]:
+    first, last = table.knots[[0, -1]]
+    if len(table.knots) > 1 and first >= (last - first if len(table.knots) > _LOGGED_ROWS else end):
+        yield Notice(
+            "table-late",
+            f"{subject} starts at {first:.4g} s, and its first row is held until then. Count its "
+            "time from ignition.",
+        )
+    elif table.values[-1] < _DIED_AWAY * table.values.max() and end < last:
+        times = np.union1d(table.knots.clip(min=0), [0, end])
+        heats = table(times).clip(min=0)
+        late = np.trapezoid(heats[times >= end], times[times >= end])
+        if late > _LEFT_OUT * np.trapezoid(heats, times):
+            yield Notice(
+                "firing-cut",
+                f"{subject} runs to {last:.4g} s, but [time] ends its heating at {end:.4g} s. "
+                "Lengthen the burn to judge all of it.",
+            )
