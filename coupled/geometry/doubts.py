@@ -47,19 +47,12 @@ def loose_pieces(mesh: CleanMesh, mend: str) -> Iterator[Notice]:
 def thick_cells(
     mesh: CleanMesh, surfaces: dict[str, Array], heating: Heating, mend: str
 ) -> Iterator[Notice]:
-    """Judged by the typical cell, under the jet where there is one."""
+    """Judged by the typical cell of each material, nearest the jet where there is one."""
     if math.isinf(heating.burn_depth):
         return
     depths, hull = burn_depths(mesh, heating), mesh.hull
-    under_jet = np.zeros(len(hull), bool)
-    for jet in heating.jets:
-        under_jet |= jet.distance(hull.centres) < jet.diameter
     heights, thickest = _heights(mesh)
-    for name in spelt(heating.surfaces, surfaces):
-        own = np.isin(mesh.faces.outer, surfaces[name])
-        judged = np.flatnonzero(own & under_jet if (own & under_jet).any() else own)
-        if not len(judged):
-            continue
+    for name, judged in _judged_faces(mesh, surfaces, heating, depths):
         excess = (heights / (thickest * depths))[judged]
         order = np.argsort(excess)
         area = hull.areas[judged[order]].cumsum()
@@ -73,6 +66,20 @@ def thick_cells(
                 f"too low. They should be under {1e3 * thickest[face] * depths[face]:.2g} mm. "
                 f"{mend}",
             )
+
+
+def _judged_faces(
+    mesh: CleanMesh, surfaces: dict[str, Array], heating: Heating, depths: Array
+) -> Iterator[tuple[str, Array]]:
+    for name in spelt(heating.surfaces, surfaces):
+        heated = np.isin(mesh.faces.outer, surfaces[name])
+        for depth in np.unique(depths[heated]):
+            own = np.flatnonzero(heated & (depths == depth))
+            if heating.jets:
+                centres = mesh.hull.centres[own]
+                away = np.min([jet.distance(centres) / jet.diameter for jet in heating.jets], 0)
+                own = own[away < away.min() + 1]
+            yield name, own
 
 
 def early_depths(mesh: CleanMesh, heating: Heating) -> Array:

@@ -26,13 +26,23 @@ class Hull:
     @cached_property
     def edges(self) -> tuple[Array, Array, Array]:
         """The two faces at each edge, and the edge as a vector, anticlockwise round the first."""
+        first, second = self._sides
+        vectors = (np.roll(self.corners, -1, axis=1) - self.corners).reshape(-1, 3)
+        return first // 4, second // 4, vectors[first]
+
+    @property
+    def edge_middles(self) -> Array:
+        return self.corners.reshape(-1, 3)[self._sides[0]] + self.edges[2] / 2
+
+    @cached_property
+    def _sides(self) -> tuple[Array, Array]:
+        """Each edge as a side of its two faces: 4 × face + the corner that it starts at."""
         starts, ends = self.nodes.ravel(), np.roll(self.nodes, -1, axis=1).ravel()
         keys = np.minimum(starts, ends) * (starts.max() + 1) + np.maximum(starts, ends)
         order = np.flatnonzero(starts != ends)
         order = order[np.argsort(keys[order], kind="stable")]
         pairs = np.flatnonzero(keys[order[1:]] == keys[order[:-1]])
-        vectors = (np.roll(self.corners, -1, axis=1) - self.corners).reshape(-1, 3)
-        return order[pairs] // 4, order[pairs + 1] // 4, vectors[order[pairs]]
+        return order[pairs], order[pairs + 1]
 
     @property
     def span(self) -> str:

@@ -1,12 +1,18 @@
 """Rays against triangles."""
 
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from coupled.arrays import Array, cross, dot, length, unit
 
 _RAYS_AT_ONCE = 500
+_SPANS = np.geomspace(0.02, 1, 10)  # of the reach
+_CANDIDATES = 8  # triangles of each size, round each place
+# Cosines of a triangle's normal. It faces the gas's side of the wall, or else the stream; and it
+# does not fall away by over 30°.
+_ALIKE, _ACROSS = 0.3, 0.5
 
 
 def runs(corners: Array, starts: Array, directions: Array) -> Array:
@@ -21,6 +27,16 @@ def runs(corners: Array, starts: Array, directions: Array) -> Array:
     u, v, run = measures / np.where(facing, volume, 1)
     met = facing & (u >= -1e-9) & (v >= -1e-9) & (u + v <= 1 + 1e-9) & (run > 0)
     return np.where(met, run, np.inf)
+
+
+class Leap(NamedTuple):
+    """From an edge to a triangle beyond it."""
+
+    starts: Array  # which edge
+    triangles: Array
+    places: Array
+    spans: Array  # along the heading
+    drops: Array  # from there to the triangle
 
 
 class Targets:
@@ -50,3 +66,24 @@ class Targets:
                 rays, corners = rays[square], self._corners[:, triangles[square]]
                 np.minimum.at(found, rays, runs(corners, starts[rays], directions[rays]))
         return np.where(found <= reaches, found, np.inf)
+
+    def leaps(self, places: Array, headings: Array, normals: Array, reach: float) -> Leap:
+        """Where gas that leaves a wall with those normals could meet the triangles again, over a
+        gap or a step of up to `reach`."""
+        ahead = (places[:, None] + reach * _SPANS[:, None] * headings[:, None]).reshape(-1, 3)
+        pairs = []
+        for own, tree, radius in self._groups:
+            _, near = tree.query(ahead, _CANDIDATES, distance_upper_bound=reach + radius)
+            pairs.append(((near < len(own)).nonzero()[0], own[near[near < len(own)]]))
+        probes, triangles = map(np.concatenate, zip(*pairs, strict=True))
+        starts, theirs = probes // len(_SPANS), self._normals[triangles]
+        lean = dot(theirs, headings[starts])
+        in_front = dot(places[starts] - self._corners[0, triangles], theirs) > 0
+        faces = (dot(theirs, normals[starts]) > _ALIKE) & (lean < _ACROSS)
+        faces |= (lean < -_ACROSS) & in_front
+        probes, triangles, theirs = probes[faces], triangles[faces], theirs[faces]
+        drops = runs(self._corners[:, triangles], ahead[probes] + reach * theirs, -theirs) - reach
+        met = drops <= reach
+        starts, rungs = np.divmod(probes[met], len(_SPANS))
+        landed = ahead[probes[met]] - drops[met, None] * theirs[met]
+        return Leap(starts, triangles[met], landed, reach * _SPANS[rungs], drops[met])

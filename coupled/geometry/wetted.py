@@ -2,13 +2,14 @@
 
 Rays along the jet find where it lands. From there the gas runs over smooth wall and into corners,
 whether the nozzle can see that wall or not. It leaves the wall at an outside edge, sharp or
-rounded, but for a step or a groove. The constants are geometric choices; none is fitted to
+rounded, but for a step or a gap. The constants are geometric choices; none is fitted to
 heating data.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -16,15 +17,16 @@ from scipy.sparse.csgraph import dijkstra
 
 from coupled.arrays import Array, dot, length, unit
 from coupled.geometry.hull import Hull
+from coupled.geometry.rays import Targets
 from coupled.geometry.source import JetAxis
-from coupled.geometry.steps import over_steps
 
 _RAYS = 200
 _SPREADS = (0.09, 0.2)  # of the rays' cone; the wider one is tried where the first misses
 _EDGE = math.radians(40)  # the outward turn at which the gas leaves the wall
 _GENTLE_RADIUS = 0.75  # jet diameters: the gas follows an outward curve that is no tighter
 _RIM_WIDTH = 1 / 3  # a rim is narrower than this share of the main face, and than half the jet
-_HIGHEST_STEP = 1.0  # jet diameters
+_LONGEST_LEAP = 1.0  # jet diameters, over a step or a gap
+_RISING = math.sin(math.radians(15))
 _LIFTS = (5, 15, 45)  # jet diameters: where a rising nozzle is looked from again
 
 
@@ -62,34 +64,29 @@ def _wetted_from(walls: "_Walls", jet: JetAxis) -> Wetting:
         for zone in zones
         if zone is main or (walls.width(zone) > rim and walls.look_at(zone, lookouts[zone[struck]]))
     ]
-    wetted = _spread(walls, zones, lookouts[np.any(zones, axis=0)[struck]], jet.diameter)
+    wetted = _spread(walls, zones, lookouts[np.any(zones, axis=0)[struck]])
     return Wetting(wetted, float((~wetted[struck]).sum() / _RAYS))
 
 
-def _spread(walls: "_Walls", zones: list[Array], lookouts: Array, diameter: float) -> Array:
-    """From those zones, round inside corners and over steps."""
+def _spread(walls: "_Walls", zones: list[Array], lookouts: Array) -> Array:
+    """From those zones, round inside corners and over steps and gaps."""
     wetted = np.any(zones, axis=0)
-    seen, risers = wetted.copy(), np.zeros_like(wetted)
+    seen = wetted.copy()
     while zones:
         zone = zones.pop()
-        treads, between = over_steps(walls.hull, zone, _HIGHEST_STEP * diameter)
-        risers |= between
-        onward = list(walls.zones_of(treads & ~wetted))
-        for each in walls.zones_of(walls.round_corners(zone) & ~seen):
+        for each in walls.zones_of((walls.round_corners(zone) | walls.leapt_to(zone)) & ~seen):
             seen |= each
             if walls.look_at(each, lookouts):
-                onward.append(each)
-        zones += onward
-        wetted = np.any([wetted, *onward], axis=0)
-        seen |= wetted
-    return np.any([wetted, *walls.zones_of(risers & ~wetted)], axis=0)
+                zones.append(each)
+                wetted |= each
+    return wetted
 
 
 class _Walls:
     """How the faces of a hull join."""
 
     def __init__(self, hull: Hull, diameter: float) -> None:
-        self.hull = hull
+        self.hull, self._reach = hull, _LONGEST_LEAP * diameter
         first, second, along = hull.edges
         before, after = hull.normals[first], hull.normals[second]
         outward = np.arctan2(dot(np.cross(before, after), unit(along)), dot(before, after))
@@ -102,6 +99,7 @@ class _Walls:
             (tight[smooth], (first[smooth].astype(np.int32), second[smooth].astype(np.int32))),
             shape=(len(hull),) * 2,
         )
+        self._sharp = outward >= _EDGE
         self._turns = one_way.maximum(one_way.T)
         self._corners = np.r_[first[corner], second[corner]], np.r_[second[corner], first[corner]]
 
@@ -119,6 +117,28 @@ class _Walls:
         """The faces that meet a zone at an inside corner."""
         near, far = self._corners
         return np.bincount(far[zone[near]], minlength=len(zone)) > 0
+
+    def leapt_to(self, zone: Array) -> Array:
+        """The faces just beyond a zone's outside edges."""
+        hull, (first, second, along) = self.hull, self.hull.edges
+        rim = np.flatnonzero(zone[first] != zone[second])
+        own = zone[first[rim]]
+        normals = hull.normals[np.where(own, first[rim], second[rim])]
+        headings = unit(np.cross(along[rim], normals)) * np.where(own, 1, -1)[:, None]
+        targets, faces = self._targets
+        leap = targets.leaps(hull.edge_middles[rim], headings, normals, self._reach)
+        met = faces[leap.triangles]
+        # Beyond a rounded edge lies more of the same curve, which goes on falling away.
+        rises = dot(hull.normals[met], headings[leap.starts]) < -_RISING
+        return np.bincount(met[self._sharp[rim[leap.starts]] | rises], minlength=len(zone)) > 0
+
+    @cached_property
+    def _targets(self) -> tuple[Targets, Array]:
+        """The hull's triangles, and the face of each."""
+        halves = np.array([[0, 1, 2], [0, 2, 3]])
+        nodes = self.hull.nodes[:, halves]
+        faces, half = (nodes != np.roll(nodes, 1, axis=2)).all(axis=2).nonzero()
+        return Targets(self.hull.corners[faces, halves[half].T]), faces
 
     def width(self, zone: Array) -> float:
         """Twice the area over the perimeter, which is the width of a long strip."""

@@ -72,13 +72,13 @@ def test_side_walls_are_wetted_but_not_the_back_that_they_lead_to(tmp_path):
     assert wetted_area(path) == pytest.approx(0.04 + 2 * (0.4 * 0.2 - 0.2 * 0.01))
 
 
-def test_a_raised_tile_wets_its_sides_and_the_plate_round_it(tmp_path):
+def test_a_raised_tile_does_not_hide_the_plate_round_it(tmp_path):
     lines = np.linspace(-0.2, 0.2, 21)
     mesh = box("tetra", lines, lines, [-0.01, 0, 0.005])
     x, y, z = mesh.points[mesh.cells[0][1]].mean(axis=1).T
     solid = (z < 0) | (np.maximum(abs(x), abs(y)) < 0.08)
     path = bare(tmp_path, replace(mesh, cells=[("tetra", mesh.cells[0][1][solid])]))
-    assert wetted_area(path) == pytest.approx(0.16 + 4 * 0.16 * 0.005)
+    assert wetted_area(path) == pytest.approx(0.16)
 
 
 def test_a_deck_is_wetted_once_the_nozzle_rises_above_its_hole(tmp_path):
@@ -180,6 +180,23 @@ def test_cells_that_suit_the_burn_may_be_too_thick_for_a_pulse(tmp_path, kind, b
     case = slab(boundary(kind, "z1", **keys), probe=[], time={"burn": f"{burn} s", "end": "100 s"})
     model = model_of(tmp_path, case | {"geometry": write_gmsh(tmp_path / "a.msh", mesh)})
     assert ("mesh-coarse" in notices(model.body)) == warned
+
+
+@pytest.mark.parametrize(("pad", "warned"), [("carbon-steel", False), ("phenolic", True)])
+def test_cells_that_suit_the_plate_under_the_jet_may_not_suit_the_pad_round_it(
+    tmp_path, pad, warned
+):
+    lines = np.linspace(-0.3, 0.3, 13)
+    mesh = box("hexahedron", lines, lines, np.linspace(-0.012, 0, 4))
+    inner = abs(mesh.points[mesh.cells[0][1], :2].mean(axis=1)).max(axis=1) < 0.1
+    mesh.regions.update(plate=np.flatnonzero(inner), pad=np.flatnonzero(~inner))
+    case = example() | {
+        "geometry": write_gmsh(tmp_path / "a.msh", mesh),
+        "material": [{"name": "carbon-steel"}, {"name": pad, "regions": "pad"}],
+        "boundary": [boundary("plume", "z1", standoff="200 mm")],
+        "probe": [],
+    }
+    assert ("mesh-coarse" in notices(model_of(tmp_path, case).body)) == warned
 
 
 @pytest.mark.parametrize("form", ["msh", "inp", "vtu"])

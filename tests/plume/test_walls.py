@@ -213,8 +213,27 @@ def test_a_joint_far_smaller_than_the_layer_changes_little(tmp_path, feature):
 
 @pytest.mark.parametrize("feature", ["down", "up", "groove", "rib"])
 def test_wetted_is_found_across_a_joint(tmp_path, feature):
-    picked, found = (jointed(tmp_path, feature, 0.002, surface) for surface in ("top", "wetted"))
-    assert found["heat_rate"] == pytest.approx(picked["heat_rate"], rel=1e-6)
+    smooth, found = jointed(tmp_path, "none", 0.002), jointed(tmp_path, feature, 0.002, "wetted")
+    assert found["heat_rate"] == pytest.approx(smooth["heat_rate"], rel=0.05)
+    assert not codes(found)
+
+
+@pytest.mark.parametrize("bend", [0, 45])
+def test_gas_crosses_a_weld_gap_to_a_plate_that_is_set_a_little_low(tmp_path, bend):
+    def ramp(gap):
+        x = np.unique(np.r_[np.linspace(-0.15, 0.4, 56).round(6), 0.1 + gap])
+        mesh = box("hexahedron", x, np.linspace(-0.15, 0.15, 31), [-0.006, 0])
+        ((kind, cells),) = mesh.cells
+        solid = cells[abs(mesh.points[cells, 0].mean(axis=1) - 0.1 - gap / 2) >= gap / 2]
+        past = (mesh.points[:, 0] - 0.1).clip(min=0)
+        mesh.points[:, 2] += past * np.tan(np.radians(bend)) - 2 * gap * (past > 0)
+        geometry = write_gmsh(tmp_path / "a.msh", RawMesh(mesh.points, [(kind, solid)], {}, {}))
+        plume = boundary("plume", nozzle=["-173 mm", "0 m", "100 mm"], direction=[3**0.5, 0, -1])
+        return survey(tmp_path, plate_case() | {"geometry": geometry, "boundary": [plume]})
+
+    whole, parted = ramp(0), ramp(0.001)
+    assert parted["heat_rate"] == pytest.approx(whole["heat_rate"], rel=0.03)
+    assert parted["centreline"]["along"][-1] > 0.95 * whole["centreline"]["along"][-1]
 
 
 @pytest.mark.parametrize("surface", ["top", "wetted"])

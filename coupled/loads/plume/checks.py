@@ -177,9 +177,10 @@ def _design(heating: Heating, line: Centreline | None) -> Iterator[Notice]:
 
 
 def _tightest_bend(line: Centreline, span: float) -> float:
-    """The least concave radius, over stretches `span` long."""
-    ahead = np.column_stack([np.interp(line.along + span, line.along, n) for n in line.normals.T])
-    chords = line.point(line.along + span) - line.points
-    turn = np.arctan2(length(np.cross(line.normals, ahead)), dot(line.normals, ahead))
-    concave = dot(ahead - line.normals, chords) < 0
+    """The least concave radius, between chords `span` long, which a small step hardly turns."""
+    inner = (line.along >= line.along[0] + span) & (line.along <= line.along[-1] - span)
+    along, points = line.along[inner], line.points[inner]
+    before, after = points - line.point(along - span), line.point(along + span) - points
+    turn = np.arctan2(length(np.cross(before, after)), dot(before, after))
+    concave = dot(after - before, line.normals[inner]) > 0
     return span / max(turn[concave].max(initial=0), 1e-12)

@@ -49,7 +49,7 @@ class Plume(Load):
             raise InputError("has no jet: the chamber is not above ambient pressure. Check both.")
         if self.surface.revolved:
             raise InputError('needs a 3-D wall. Use shape = "cone", or a mesh file.')
-        self._skin = Skin(self.surface)
+        self._skin = Skin(self.surface, may_have_gaps=not setting.body.column_height)
         self._heatings: dict[Rung, Heating] = {}
         self._notices: dict[Rung, tuple[Notice, ...]] = {}
         self._axes = [aim.axis]  # and then the other nozzles'
@@ -171,8 +171,8 @@ class Plume(Load):
         if not any((strong(self)[ours] & strong(it)[theirs]).any() for it, ours, theirs in others):
             return ()
         message = (
-            "Two jets overlap on the wall. Each point gets the hotter one, but where they "
-            "collide the real heating is higher, and is not modelled."
+            "Two jets overlap on the wall. Each point gets the hotter one. Where they collide, and "
+            "downstream where they run on together, the real heating can be several times that."
         )
         return (Notice("jets-overlap", message),)
 

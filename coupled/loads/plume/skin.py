@@ -6,12 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array, dot, length, unit
+from coupled.geometry.rays import Targets
 from coupled.geometry.surface import Surface
 from coupled.matrices import factorised
 
 
 class Skin:
-    def __init__(self, surface: Surface) -> None:
+    def __init__(self, surface: Surface, may_have_gaps: bool) -> None:
         self.points, self.point_normals = surface.points, surface.normals
         triangles = surface.triangles
         corners = self.points[triangles]
@@ -26,6 +27,7 @@ class Skin:
         self.areas = np.maximum(self.on_points(np.ones(len(self.triangles))), 1e-30)
         self.vector_areas = np.column_stack([self.on_points(axis) for axis in self.normals.T])
         self.across = self._neighbours()
+        self.beyond_gaps = Targets(self.corners.transpose(1, 0, 2)) if may_have_gaps else None
 
     def on_points(self, values: Array) -> Array:
         """A third of each triangle's value times its area, to each of its corners."""

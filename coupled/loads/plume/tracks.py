@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array, dot, length, unit
+from coupled.geometry.rays import Leap
 from coupled.loads.plume.skin import Skin
 from coupled.matrices import membership
 
@@ -52,7 +53,8 @@ def walk(
     """Follow each path until it leaves the wall, which it keeps to where the jet has `pressed`.
 
     The bulk of a layer takes up the wall's direction over about its own `depth`. So a weld, a step
-    or a groove that is smaller than that neither turns it nor throws it off.
+    or a groove that is smaller than that neither turns it nor throws it off. It leaps a gap or a
+    hole of up to twice that.
     """
     path, bulk = np.arange(len(triangles)), directions
     diameter = 2 * length(skin.points - skin.points.mean(axis=0)).max()
@@ -84,9 +86,22 @@ def walk(
         exits[path[true], 0], exits[path[true], 1] = places[true], bulk[true]
         # Unfold the next triangle about the shared edge.
         near, far = inward.take(edge, axis=0), inward.take(beyond, axis=0)
-        directions = directions - dot(directions, near)[:, None] * (near + far)
-        stays = np.flatnonzero((beyond >= 0) & (turned_away < _SEPARATION_TURN) & (left > 0))
-        state = (path, beyond // 3, places, directions, bulk, left, turned_away)
+        headings, directions = (
+            directions,
+            directions - dot(directions, near)[:, None] * (near + far),
+        )
+        onward, attached = beyond // 3, (turned_away < _SEPARATION_TURN) & (left > 0)
+        if skin.beyond_gaps and (leaving := np.flatnonzero(attached & (beyond < 0))).size:
+            normals = skin.normals[triangles[leaving]]
+            leap = _shortest(
+                skin.beyond_gaps.leaps(places[leaving], headings[leaving], normals, 2 * depth)
+            )
+            over, normals = leaving[leap.starts], normals[leap.starts]
+            onward[over], places[over] = leap.triangles, leap.places
+            directions[over] = along_wall(headings[over], skin.normals[leap.triangles], normals)
+            left[over] -= leap.spans
+        stays = np.flatnonzero(attached & (onward >= 0))
+        state = (path, onward, places, directions, bulk, left, turned_away)
         path, triangles, places, directions, bulk, left, turned_away = (
             each.take(stays, axis=0) for each in state
         )
@@ -95,6 +110,13 @@ def walk(
     path, triangles, middles, runs, turns, directions = (x.take(order, axis=0) for x in columns)
     reading = membership(skin.triangles[triangles], len(skin.points), middles.clip(0, 1))
     return Tracks(path, runs, turns, directions, reading, exits)
+
+
+def _shortest(leap: Leap) -> Leap:
+    """One from each start. To pass over a groove is easier than to go down into it."""
+    order = np.lexsort((abs(leap.drops) + leap.spans / 4, leap.starts))
+    chosen = order[np.diff(leap.starts[order], prepend=-1) > 0]
+    return Leap(*(each[chosen] for each in leap))
 
 
 def along_wall(directions: Array, normals: Array, fallback: Array) -> Array:
