@@ -12,6 +12,7 @@ from coupled.schema.curves import Curve
 _TAIL_OFF = 0.05  # of a firing curve's length, which may be left out without a word
 _DIED_AWAY = 0.05  # of a table's peak
 _LEFT_OUT = 0.1  # of a pulse's heat
+_NEARLY_FULL = 0.9
 _LOGGED_ROWS = 10
 
 
@@ -41,6 +42,19 @@ def _of_firing(case: Case, throttle: Curve) -> Iterator[Notice]:
             "firing-cut",
             f"The engine's curve runs to {last:.4g} s, but [time] ends the burn at "
             f"{case.burn:.4g} s. To judge the whole firing, leave time.burn out.",
+        )
+    if not throttle.values[-1] and case.burn > (1 + _TAIL_OFF) * last:
+        yield Notice(
+            "firing-ends",
+            f"The engine's curve shuts down at {last:.4g} s, so only that much of the "
+            f"{case.burn:.4g} s burn is judged. Lengthen the curve, or leave time.burn out.",
+        )
+    share = throttle.values[-1] / throttle.values.max()
+    if 0 < share < _NEARLY_FULL and case.burn > last:
+        yield Notice(
+            "throttle-held",
+            f"The engine's curve ends at {last:.4g} s, and {share:.0%} of its peak is held from "
+            "then on. This says nothing of a longer burn at full throttle.",
         )
     if throttle.values[-1] and not case.tables.time.burn and case.end > last:
         yield Notice(

@@ -99,7 +99,7 @@ class _Walls:
             (tight[smooth], (first[smooth].astype(np.int32), second[smooth].astype(np.int32))),
             shape=(len(hull),) * 2,
         )
-        self._sharp = outward >= _EDGE
+        self._sharp = ~smooth
         self._turns = one_way.maximum(one_way.T)
         self._corners = np.r_[first[corner], second[corner]], np.r_[second[corner], first[corner]]
 
@@ -119,7 +119,7 @@ class _Walls:
         return np.bincount(far[zone[near]], minlength=len(zone)) > 0
 
     def leapt_to(self, zone: Array) -> Array:
-        """The faces just beyond a zone's outside edges."""
+        """The faces just beyond a zone's edges."""
         hull, (first, second, along) = self.hull, self.hull.edges
         rim = np.flatnonzero(zone[first] != zone[second])
         own = zone[first[rim]]

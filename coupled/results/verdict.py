@@ -8,6 +8,7 @@ _GRAVE = (
     "no-melting-point",
     "energy-imbalance",
     "firing-cut",
+    "firing-ends",
     "mesh-coarse",
     "humps-left-out",
     "nothing-heats",

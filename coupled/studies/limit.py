@@ -1,7 +1,10 @@
 """The longest burn that keeps every material under its limit."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from coupled.case.case import Case
 from coupled.case.reading import CaseSource, load_case
@@ -20,6 +23,7 @@ _MESH_SHAVE = 0.008
 _CLOSE = 0.004
 _SHORTEST = 1e-4  # of the time to the limit while burning
 _DIED_AWAY = 0.05  # of the greatest heat rate
+_UNCHANGED = 1e-3  # likewise
 
 
 def limit(case: CaseSource) -> dict[str, Any]:
@@ -47,6 +51,8 @@ def longest_burn(case: Case, trials: Trials) -> dict[str, Any]:
     if not shuts_down(case):
         message = "No boundary here stops at shutdown, so no soak after it is counted."
         notices.append(Notice("no-shutdown", message))
+    if burn:
+        notices += _pauses(case, burn)
     if burn == 0:
         message = "The boundaries that stay on after shutdown pass the limit by themselves."
         notices.append(Notice("never-safe", message))
@@ -106,12 +112,28 @@ def _last_heating(trials: Trials) -> float | None:
     """When a table of thrust or flux has died away, if one does."""
     model = trials.model
     assert model is not None
-    corners = [time for load in model.loads for time in load.corners()]
+    corners = sorted({time for load in model.loads for time in load.corners()})
     if not corners:
         return None
     _, most = cold_snapshot(model)
-    last = snapshot(model, model.case.burn, most.fields["temperature"])
-    return float(max(corners)) if last.heat_rate < _DIED_AWAY * most.heat_rate else None
+
+    def share(time: float) -> float:
+        return snapshot(model, time, most.fields["temperature"]).heat_rate / most.heat_rate
+
+    if not most.heat_rate > 0 or (last := share(model.case.burn)) >= _DIED_AWAY:
+        return None
+    while len(corners) > 1 and share(corners[-2]) < last + _UNCHANGED:  # another table's
+        corners.pop()
+    return float(corners[-1])
+
+
+def _pauses(case: Case, burn: float) -> Iterator[Notice]:
+    throttle = case.firing.throttle
+    times = np.unique(np.r_[0, throttle.knots.clip(0, burn), burn])
+    firing = np.diff(times) @ (throttle((times[1:] + times[:-1]) / 2) > 0)
+    if firing < (1 - _DIED_AWAY) * burn:
+        message = f"That time is on the curve's clock. The engine fires for {firing:.3g} s of it."
+        yield Notice("firing-pauses", message)
 
 
 def _shaved(time: float) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 
 from coupled.case.case import Case
 from coupled.case.reading import CaseSource, load_case
+from coupled.case.timing import timing_doubts
 from coupled.errors import InputError, Notice, within
 from coupled.results.summary import warnings
 from coupled.studies.survival import Trial, Trials, narrow, require_limit
@@ -30,6 +31,9 @@ def least_value(
     """
     case = load_case(case, {"probe": []})  # a thinner wall would leave them outside it
     require_limit(case)
+    if key.strip().lower() == "time.burn":
+        raise InputError("is what coupled limit finds by itself. Leave out --vary.", key)
+    timing = tuple(timing_doubts(case, ()))  # the trials leave out what speaks of their burn
     with within(key):
         *ends, unit = span(*between) if between else _own_value(case, key)
     search = _Search(case, key, unit, ends[0])
@@ -37,7 +41,7 @@ def least_value(
     pairs = [(a, b) for a, b in pairwise(tried) if a[1].survives != b[1].survives]
     found: dict[str, Any] = {"key": key, "burn": None if case.steady else case.burn}
     if not pairs:
-        return found | _no_edge(search, tried)
+        return found | _no_edge(search, tried, timing)
     low, high = min(pairs, key=lambda pair: pair[0][1].survives)
     safe, failed = (high, low) if high[1].survives else (low, high)
     safe, failed = narrow(search.trial, safe, failed, search.close)
@@ -49,7 +53,7 @@ def least_value(
         "survives": True,
         "material": failed[1].material or None,
         "warnings": warnings(
-            (*safe[1].notices, *(() if failed[1].material else failed[1].notices))
+            (*timing, *safe[1].notices, *(() if failed[1].material else failed[1].notices))
         ),
     }
 
@@ -115,7 +119,7 @@ def _own_value(case: Case, key: str) -> tuple[float, str]:
     return found
 
 
-def _no_edge(search: _Search, tried: list[Point]) -> dict[str, Any]:
+def _no_edge(search: _Search, tried: list[Point], timing: Sequence[Notice]) -> dict[str, Any]:
     best = min((trial for _, trial in tried), key=lambda trial: trial.usage)
     ends = f"from {search.typed(tried[0][0])} to {search.typed(tried[-1][0])}"
     message = f"{'Every' if best.survives else 'No'} value tried, {ends}, survives the burn."
@@ -126,5 +130,5 @@ def _no_edge(search: _Search, tried: list[Point]) -> dict[str, Any]:
         "bound": None,
         "survives": best.survives,
         "material": best.material or None,
-        "warnings": warnings((notice, *best.notices)),
+        "warnings": warnings((notice, *timing, *best.notices)),
     }

@@ -13,7 +13,14 @@ from coupled.errors import NotConverged, Notice
 from coupled.studies.stations import Stations
 
 # These speak of one run's outcome, which a study words for itself.
-_OUTCOME_CODES = ("melted", "not-converged", "soak-cut-short", "firing-cut", "nothing-heats")
+_OUTCOME_CODES = (
+    "melted",
+    "not-converged",
+    "soak-cut-short",
+    "firing-cut",
+    "firing-ends",
+    "nothing-heats",
+)
 
 
 @dataclass(frozen=True, eq=False)

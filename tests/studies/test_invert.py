@@ -179,3 +179,23 @@ def test_calibrate_takes_the_burn_that_fits(tmp_path, wall):
     found = coupled.calibrate(write_case(tmp_path, case), log)
     assert found["multiplier"] == pytest.approx(0.7, rel=0.03)
     assert ("burn-differs" in codes(found)) == (wall == "throttled")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", ["slow logger", "loose probe"])
+def test_a_spoilt_log_s_interval_still_holds_the_true_multiplier(tmp_path, fault):
+    case = plate_case(standoff=15, size=10, refine=0.3) | {"time": {"burn": "5 s"}}
+    case["probe"] = [{"name": f"T{x}", "along": f"{x} mm", "depth": "10 mm"} for x in (0, 60, 150)]
+    burn, step = ("2 s", 2.0) if fault == "slow logger" else ("5 s", 0.1)
+    fired = {"time.burn": burn, "time.end": "60 s", "output.probe_interval": "0.1 s"}
+    run, times = solve(tmp_path / "fired", case, fired), np.arange(0, 69, step)
+    rises = [np.interp(times - 9, run.times, each - 293.15) for each in np.transpose(run.probes)]
+    if fault == "loose probe":
+        rises[1] *= np.exp(-(times - 12).clip(min=0) / 3)
+    noise = np.random.default_rng(0).normal(293.15, 0.2, (3, len(times)))
+    columns = dict(zip(("T0 [K]", "T60 [K]", "T150 [K]"), rises + noise, strict=True))
+    log = write_log(tmp_path / "log.csv", columns, times)
+    found = coupled.calibrate(write_case(tmp_path, case), log)
+    assert found["interval"][0] < 1 < found["interval"][1]
+    if fault == "loose probe":
+        assert (found["multiplier"], found["dead"]) == (pytest.approx(1, rel=0.03), ["T60"])

@@ -5,6 +5,7 @@ from scipy.optimize import brentq
 
 import coupled
 from tests.exact import slab_under_convection, slab_under_flux
+from tests.plume.rig import plate_case
 from tests.support import boundary, codes, slab, solve, write_case
 
 K, CAPACITY, THICKNESS = 23.0, 5100.0 * 610.0, 0.02
@@ -118,3 +119,31 @@ def test_a_run_of_the_longest_burn_is_safe_and_one_a_little_longer_is_not(tmp_pa
     for share, verdict in ((1, "safe"), (1.015, "over-limit")):
         timing = {"time.burn": f"{burn * share} s", "time.end": f"{2 * burn} s"}
         assert solve(tmp_path / "run", case.document, timing).verdict == verdict
+
+
+def fired(folder, times, values, *others):
+    case = plate_case(standoff=15, size=10, refine=0.2) | {"time": {"burn": "12 s"}}
+    case["engine"]["throttle"] = {"time": [f"{time} s" for time in times], "value": values}
+    case["boundary"] += others
+    return write_case(folder, case)
+
+
+def test_another_table_s_length_is_not_the_burn(tmp_path):
+    air = {"time": ["0 s", "120 s"], "value": ["10 W/(m^2 K)", "20 W/(m^2 K)"]}
+    fan = boundary("convection", "back", coefficient=air, temperature="290 K")
+    case = fired(tmp_path, (0, 1, 1.1, 3, 3.1, 4, 4.1), [1, 1, 0, 0, 1, 1, 0], fan)
+    found = coupled.limit(case)
+    assert found["burn"] == 4.1
+    assert {"heating-ends", "firing-pauses"} <= codes(found)
+    assert "firing-ends" in codes(coupled.check(case)) - codes(found)
+
+
+def test_a_tail_off_that_is_held_is_pointed_out(tmp_path):
+    assert "throttle-held" in codes(coupled.check(fired(tmp_path, (0, 4, 4.2), [1, 1, 0.1])))
+
+
+def test_sizing_says_when_the_burn_is_not_the_whole_pulse(tmp_path):
+    table = {"time": ["0 s", "25 s", "26 s"], "value": ["0.8 MW/m^2", "0.8 MW/m^2", "0 MW/m^2"]}
+    case = case_of(tmp_path, boundary("flux", flux=table))
+    found = coupled.least_value(case, "geometry.wall_thickness", between=("19 mm", "20 mm"))
+    assert "firing-cut" in codes(found)

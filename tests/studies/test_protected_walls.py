@@ -116,6 +116,7 @@ def test_a_fit_on_a_mesh_file_gives_the_exact_slab(tmp_path):
         assert found[key] - 300 == pytest.approx(exact, rel=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "warned"), [("900 K", False), ("1500 K", True)])
 def test_a_prediction_says_when_the_soak_could_matter(tmp_path, limit, warned):
     """After shutdown no point gets hotter than the hottest was, so one limit needs no soak."""
