@@ -18,6 +18,8 @@ _GRAVE = (
     "jets-overlap",
     "gas-strikes-again",
     "jet-on-rim",
+    "jet-unresolved",
+    "flux-peak-missed",
     "plume-flare",
     "particles",
     "trajectory-cut",
