@@ -9,6 +9,7 @@ from coupled.errors import InputError, Notice
 from coupled.loads.base import Boundary
 from coupled.solid.material import Material, library_values
 
+_WARM = 50.0  # K above the wall
 # Beyond any solid's: osmium's density, diamond's conductivity, and half again nickel's ρc.
 _MOST_DENSITY, _MOST_CONDUCTIVITY, _MOST_CAPACITY = 23e3, 2500.0, 6e6
 
@@ -19,6 +20,14 @@ def case_doubts(case: Case) -> Iterator[Notice]:
         yield from _impossible_properties(material)
     yield from _held_under_loads(case)
     yield from _radiating_twice(case)
+
+
+def may_heat(boundary: Boundary, case: Case) -> bool:
+    """Not the air, a quench or a flux that only draws heat off."""
+    surroundings = dict(boundary).get("temperature")
+    if surroundings and surroundings.values.max() < case.initial_temperature + _WARM:
+        return False
+    return all(table.values.max() > 0 for table in boundary.strengths(case.firing))
 
 
 def _limit_doubts(material: Material) -> Iterator[Notice]:
@@ -64,6 +73,8 @@ def _held_under_loads(case: Case) -> Iterator[Notice]:
                 f"boundary.{second}",
                 case.path.name,
             )
+        if not may_heat(other, case):
+            continue
         yield Notice(
             "load-on-held-face",
             f'boundary.{first} holds "{min(shared)}" at a temperature, so the {other.kind} on it '

@@ -12,6 +12,7 @@ from coupled.geometry.doubts import THICKEST_LINEAR
 from coupled.loads.base import Load
 
 _STRONG = 0.1  # of the greatest flux anywhere
+_NOTABLE_FLUX = 1e4  # W/m²
 
 
 def coarse_edges(case: Case, body: Body, loads: Sequence[Load], depth: float) -> Iterator[Notice]:
@@ -22,7 +23,8 @@ def coarse_edges(case: Case, body: Body, loads: Sequence[Load], depth: float) ->
     rim = np.zeros(len(body.points), bool)
     rim[body.surface("edges").nodes] = True
     heating = max(_greatest_flux(case, load)[rim[load.surface.nodes]].max() for load in on_rim)
-    if heating <= _STRONG * max(0, *(_greatest_flux(case, load).max() for load in loads)):
+    greatest = max(_greatest_flux(case, load).max() for load in loads)
+    if heating <= max(_STRONG * greatest, _NOTABLE_FLUX):
         return
     if (width := _rim_width(body, rim)) > THICKEST_LINEAR * depth:
         yield Notice(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from coupled.case.case import Case
+from coupled.case.doubts import may_heat
 from coupled.errors import Notice
 from coupled.loads.base import Load
 from coupled.schema.curves import Curve
@@ -30,7 +31,7 @@ def timing_doubts(case: Case, loads: Sequence[Load]) -> Iterator[Notice]:
         yield from _of_firing(case, throttle)
     for index, boundary in enumerate(case.tables.boundary):
         end = case.end if boundary.outlasts_burn else case.burn
-        for table in boundary.strengths(case.firing):
+        for table in boundary.strengths(case.firing) if may_heat(boundary, case) else ():
             if table.argument == "time" and table is not throttle:
                 yield from _of_table(table, end, f"The table of boundary.{index}")
 
@@ -49,12 +50,12 @@ def _of_firing(case: Case, throttle: Curve) -> Iterator[Notice]:
             f"The engine's curve shuts down at {last:.4g} s, so only that much of the "
             f"{case.burn:.4g} s burn is judged. Lengthen the curve, or leave time.burn out.",
         )
-    share = throttle.values[-1] / throttle.values.max()
+    share = throttle.values[-1] / min(throttle.values.max(), 1)
     if 0 < share < _NEARLY_FULL and case.burn > last:
         yield Notice(
             "throttle-held",
-            f"The engine's curve ends at {last:.4g} s, and {share:.0%} of its peak is held from "
-            "then on. This says nothing of a longer burn at full throttle.",
+            f"The engine's curve ends at {last:.4g} s, and {share:.0%} of full throttle is held "
+            "from then on. This says nothing of a longer burn at more.",
         )
     if throttle.values[-1] and not case.tables.time.burn and case.end > last:
         yield Notice(
@@ -66,7 +67,8 @@ def _of_firing(case: Case, throttle: Curve) -> Iterator[Notice]:
 
 def _of_table(table: Curve, end: float, subject: str) -> Iterator[Notice]:
     first, last = table.knots[[0, -1]]
-    if len(table.knots) > 1 and first >= (last - first if len(table.knots) > _LOGGED_ROWS else end):
+    logged = len(table.knots) > _LOGGED_ROWS and table.values[0] != 0
+    if len(table.knots) > 1 and first >= min(last - first if logged else end, end):
         yield Notice(
             "table-late",
             f"{subject} starts at {first:.4g} s, and its first row is held until then. Count its "

@@ -172,7 +172,9 @@ class History:
                 "is buried in a mesh file, or is held at a given temperature.",
             )
         case = self.model.case
-        unheated = max(case.initial_temperature, case.tables.ambient.temperature)
+        unheated = case.initial_temperature
+        if all(boundary.mild for boundary in case.tables.boundary):
+            unheated = max(unheated, case.tables.ambient.temperature)
         if self.peak.temperature < unheated + _LEAST_RISE:
             yield Notice(
                 "nothing-heats",

@@ -18,12 +18,13 @@ _ARGUMENT_NAMES = {
     "temperature": r"^t$|temp",
     "along": r"^[xs]$|along|dist|position|length",
 }
-_PART_OR_WHOLE = re.compile(r"(?i)(?<![a-z])(?:rad|conv|tot)")  # so a name alone is not enough
+_PART_OR_WHOLE = re.compile(r"(?i)(?<![a-z])(?:rad|conv|tot)")  # of a heat flux
 
 
-def _could_be_any_unit(unit: str) -> bool:
-    """None, a sensor's tag in brackets, or a load cell's kilograms."""
-    return not is_familiar(unit) or converts(unit, "kg")
+def _could_be_the_value(column: Column) -> bool:
+    """It has no unit, a sensor's tag in its place, or a load cell's kilograms; and is no switch."""
+    switch = np.isin(column.values[np.isfinite(column.values)], (0, 1)).all()
+    return not switch and (not is_familiar(column.unit) or converts(column.unit, "kg"))
 
 
 def names_file(value: Any, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> bool:
@@ -103,17 +104,15 @@ class TableSource:
         fitting = fitting or [c for c in others if not c.unit and (c.name or not argument.name)]
         called = [c for c in others if usual_name and re.search(usual_name, c.name, re.I)]
         named = [c for c in called if any(c is each for each in fitting)]
-        if any(_PART_OR_WHOLE.search(c.name) for c in fitting):
-            named = []
-        if not named and (rivals := [c for c in called if _could_be_any_unit(c.unit)]):
-            fitting = [*rivals, *(c for c in fitting if all(c is not each for each in rivals))]
-        for candidates in (others, fitting, named):
+        parted = si_unit == "W/m^2" and any(_PART_OR_WHOLE.search(c.name) for c in fitting)
+        rivalled = not named and any(map(_could_be_the_value, called))
+        doubtful = (parted and len(fitting) > 1) or rivalled
+        for candidates in (others,) if doubtful else (others, fitting, named):
             if len(candidates) == 1:
                 return candidates[0]
         if not others:
             raise InputError(f"{self.name} has only one column of numbers. It needs two.")
-        totals = [c for c in fitting if "tot" in c.name.casefold()]
-        example = self.table.label((totals or named or fitting or others)[0])
+        example = '"NAME"' if doubtful else self.table.label((named or fitting or others)[0])
         raise InputError(
             f"{self.name} has the columns {self._listed()}. Say which one holds the value: "
             f'{{ file = "{self.keys["file"]}", column = {example} }}.'

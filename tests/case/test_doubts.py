@@ -19,6 +19,15 @@ ETHANOL = {
     "throat_diameter": "24 mm",
     "exit_diameter": "48 mm",
 }
+QUENCH = boundary(
+    "convection",
+    "back",
+    temperature="288 K",
+    coefficient={
+        "time": ["20 s", "60 s", "61 s"],
+        "value": [f"{h} W/(m^2 K)" for h in (99, 99, 0)],
+    },
+)
 GLOW = boundary("radiation", "back", emissivity=0.5, temperature="300 K")
 HELD = boundary("temperature", "WETTED", temperature="400 K")
 
@@ -45,6 +54,9 @@ def steel(*boundaries, **keys):
         (steel(FLUX, boundary("ambient", "back"), GLOW), "radiates-twice"),
         (steel(FLUX, boundary("ambient", "back", emissivity=0), GLOW), None),
         (steel(pulse(1)), None),
+        (steel(FLUX, QUENCH), None),
+        (steel(FLUX, QUENCH, HELD | {"surface": "back"}), None),
+        (steel(FLUX) | {"time": {"initial_temperature": "250 K", "burn": "1 s"}}, None),
         (steel(pulse(8)), "firing-cut"),
         (steel(pulse(120)), "table-late"),
         (steel(FLUX, HELD), "load-on-held-face"),
@@ -134,3 +146,13 @@ def test_a_column_is_not_guessed_at(tmp_path, key, heading, told):
     case = write_case(tmp_path, example() | {"boundary": [FLUX]})
     with pytest.raises(coupled.InputError, match=told):
         coupled.load_case(case, {key: "a.csv"})
+
+
+def test_a_dropout_and_other_channels_do_not_hide_the_thrust(tmp_path):
+    rows = [f"{t / 100},{1400 * (100 <= t < 300)},{t % 2},7" for t in range(400)]
+    rows[350] = "3.5,-9999,0,7"
+    (tmp_path / "a.csv").write_text("\n".join(["t [s],Thrust [N],Load valve,Radial [N]", *rows]))
+    changes = {"engine.thrust": "a.csv", "time": {}}
+    assert coupled.load_case(write_case(tmp_path, example()), changes).burn == pytest.approx(
+        2, 0.03
+    )

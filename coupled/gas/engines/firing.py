@@ -30,6 +30,7 @@ _USUAL_NAMES = {
 }
 _LOG_KEYS = ("column", "unit", "time_column", "time_unit")
 _USUAL_PEAK = (0.7, 1.3)  # of the engine's chamber pressure
+_DROPOUTS = 10  # rows
 _LARGEST_TARE = 0.15  # of the peak thrust: a higher floor is taken for throttling
 
 
@@ -133,12 +134,11 @@ def _logged(key: str, source: TableSource, ambient: float) -> History:
     )
     unit, gauge = without_gauge(source.unit(column, measure.si_unit, "unit"))
     values = source.table.in_si(replace(column, unit=unit), measure.si_unit)
-    first = values[np.isfinite(values)][0]
-    if key == "thrust" and first - np.nanmin(values) > 3 * max(np.nanmax(values), abs(first)):
+    times, values, lines = source.filled(source.in_si(clock, "s", "time_unit"), values)
+    lowest = np.sort(values)[min(_DROPOUTS, len(values) // 4)]
+    if key == "thrust" and values[0] - lowest > 3 * max(values.max(), abs(values[0])):
         raise InputError(f"{source.name} reads negative while the engine fires. Change its sign.")
-    trace = Trace.of(
-        *rising(source.name, *source.filled(source.in_si(clock, "s", "time_unit"), values))
-    )
+    trace = Trace.of(*rising(source.name, times, values, lines))
     if key == "chamber_pressure":
         gauge = without_gauge(column.unit)[1] if gauge is None else gauge
         rest, shift, notices = _pressure_zero(trace, source, gauge, ambient)

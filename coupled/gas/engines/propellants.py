@@ -18,6 +18,7 @@ from coupled.schema.section import Section
 
 # Oxygen supplied over oxygen needed. Engines run from about 0.3 to 1.
 _USUAL_OXYGEN = (0.25, 1.5)
+_UPSIDE_DOWN = 0.8  # a lower mixture ratio is more likely the fuel over the oxidiser
 
 
 class PropellantEngine(Section):
@@ -50,7 +51,7 @@ class PropellantEngine(Section):
             )
         fuel, oxidiser = self.fuel.reactant, self.oxidiser.reactant
         oxygen = -masses[oxidiser] * oxidiser.oxygen_need / (masses[fuel] * fuel.oxygen_need)
-        if self.mixture_ratio < 1 or not _USUAL_OXYGEN[0] <= oxygen <= _USUAL_OXYGEN[1]:
+        if self.mixture_ratio < _UPSIDE_DOWN or not _USUAL_OXYGEN[0] <= oxygen <= _USUAL_OXYGEN[1]:
             yield Notice(
                 "mixture-ratio",
                 f"engine.mixture_ratio = {self.mixture_ratio:g} is far from the stoichiometric "
