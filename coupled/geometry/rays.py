@@ -8,11 +8,12 @@ import numpy as np
 from coupled.arrays import Array, cross, dot, length, unit
 
 _RAYS_AT_ONCE = 500
-_SPANS = np.geomspace(0.02, 1, 10)  # of the reach
 _CANDIDATES = 8  # triangles of each size, round each place
 # Cosines of a triangle's normal. It faces the gas's side of the wall, or else the stream; and it
 # does not fall away by over 30°.
 _ALIKE, _ACROSS = 0.3, 0.5
+_HURDLE = 0.1  # of the reach: anything lower is no obstacle
+RISING = 0.25  # the sine from which a wall is in the stream's way
 
 
 def runs(corners: Array, starts: Array, directions: Array) -> Array:
@@ -37,6 +38,9 @@ class Leap(NamedTuple):
     places: Array
     spans: Array  # along the heading
     drops: Array  # from there to the triangle
+
+    def only(self, chosen: Array) -> "Leap":
+        return Leap(*(each[chosen] for each in self))
 
 
 class Targets:
@@ -67,16 +71,17 @@ class Targets:
                 np.minimum.at(found, rays, runs(corners, starts[rays], directions[rays]))
         return np.where(found <= reaches, found, np.inf)
 
-    def leaps(self, places: Array, headings: Array, normals: Array, reach: float) -> Leap:
-        """Where gas that leaves a wall with those normals could meet the triangles again, over a
-        gap or a step of up to `reach`."""
-        ahead = (places[:, None] + reach * _SPANS[:, None] * headings[:, None]).reshape(-1, 3)
+    def leaps(self, places: Array, headings: Array, normals: Array, spans: Array) -> Leap:
+        """Where gas that leaves a wall with those normals could meet the triangles again, at each
+        of the `spans` ahead. It climbs or drops by up to the last, but passes through no wall."""
+        reach = spans[-1]
+        ahead = (places[:, None] + spans[:, None] * headings[:, None]).reshape(-1, 3)
         pairs = []
         for own, tree, radius in self._groups:
             _, near = tree.query(ahead, _CANDIDATES, distance_upper_bound=reach + radius)
             pairs.append(((near < len(own)).nonzero()[0], own[near[near < len(own)]]))
         probes, triangles = map(np.concatenate, zip(*pairs, strict=True))
-        starts, theirs = probes // len(_SPANS), self._normals[triangles]
+        starts, theirs = probes // len(spans), self._normals[triangles]
         lean = dot(theirs, headings[starts])
         in_front = dot(places[starts] - self._corners[0, triangles], theirs) > 0
         faces = (dot(theirs, normals[starts]) > _ALIKE) & (lean < _ACROSS)
@@ -84,6 +89,12 @@ class Targets:
         probes, triangles, theirs = probes[faces], triangles[faces], theirs[faces]
         drops = runs(self._corners[:, triangles], ahead[probes] + reach * theirs, -theirs) - reach
         met = drops <= reach
-        starts, rungs = np.divmod(probes[met], len(_SPANS))
+        starts, rungs = np.divmod(probes[met], len(spans))
         landed = ahead[probes[met]] - drops[met, None] * theirs[met]
-        return Leap(starts, triangles[met], landed, reach * _SPANS[rungs], drops[met])
+        leap = Leap(starts, triangles[met], landed, spans[rungs], drops[met])
+        over = np.where(leap.drops > -_HURDLE * reach, 0, 1)  # a climb is judged from above
+        rays, which = np.unique(2 * starts + over, return_inverse=True)
+        each, heights = rays // 2, reach * np.where(rays % 2, 1, _HURDLE)
+        raised = places[each] + heights[:, None] * normals[each]
+        free = self.nearest(raised, headings[each], np.full(len(each), reach), -1.0)
+        return leap.only((leap.spans <= free[which]) | (lean[faces][met] < -RISING))

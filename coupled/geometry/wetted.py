@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from coupled.arrays import Array, dot, length, unit
 from coupled.geometry.hull import Hull
-from coupled.geometry.rays import Targets
+from coupled.geometry.rays import RISING, Targets
 from coupled.geometry.source import JetAxis
 
 _RAYS = 200
@@ -25,8 +25,7 @@ _SPREADS = (0.09, 0.2)  # of the rays' cone; the wider one is tried where the fi
 _EDGE = math.radians(40)  # the outward turn at which the gas leaves the wall
 _GENTLE_RADIUS = 0.75  # jet diameters: the gas follows an outward curve that is no tighter
 _RIM_WIDTH = 1 / 3  # a rim is narrower than this share of the main face, and than half the jet
-_LONGEST_LEAP = 1.0  # jet diameters, over a step or a gap
-_RISING = math.sin(math.radians(15))
+_LEAPS = np.linspace(0.02, 1, 30)  # jet diameters: close enough together to find a grating's bars
 _LIFTS = (5, 15, 45)  # jet diameters: where a rising nozzle is looked from again
 
 
@@ -86,7 +85,7 @@ class _Walls:
     """How the faces of a hull join."""
 
     def __init__(self, hull: Hull, diameter: float) -> None:
-        self.hull, self._reach = hull, _LONGEST_LEAP * diameter
+        self.hull, self._spans = hull, _LEAPS * diameter
         first, second, along = hull.edges
         before, after = hull.normals[first], hull.normals[second]
         outward = np.arctan2(dot(np.cross(before, after), unit(along)), dot(before, after))
@@ -126,10 +125,10 @@ class _Walls:
         normals = hull.normals[np.where(own, first[rim], second[rim])]
         headings = unit(np.cross(along[rim], normals)) * np.where(own, 1, -1)[:, None]
         targets, faces = self._targets
-        leap = targets.leaps(hull.edge_middles[rim], headings, normals, self._reach)
+        leap = targets.leaps(hull.edge_middles[rim], headings, normals, self._spans)
         met = faces[leap.triangles]
         # Beyond a rounded edge lies more of the same curve, which goes on falling away.
-        rises = dot(hull.normals[met], headings[leap.starts]) < -_RISING
+        rises = dot(hull.normals[met], headings[leap.starts]) < -RISING
         return np.bincount(met[self._sharp[rim[leap.starts]] | rises], minlength=len(zone)) > 0
 
     @cached_property

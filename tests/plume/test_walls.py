@@ -252,3 +252,25 @@ def test_a_small_tip_is_heated_as_a_stagnation_point(tmp_path):
     pitot = np.interp(4 * 0.04877, sharp["jet"]["distance"], sharp["jet"]["pitot_pressure"])
     assert blunt["peak"]["pressure"] == pytest.approx(pitot, rel=0.15)
     assert codes(sharp) == {"tip-heating"}
+
+
+@pytest.mark.parametrize(("height", "slot"), [(0.0005, 0.001), (0.12, 0.018)])
+def test_a_face_beyond_a_slot_is_heated_as_if_there_were_none(tmp_path, height, slot):
+    """The edge of a tile that stands a little proud; and a thin, tall wall."""
+
+    def beyond(gap):
+        x = np.unique(np.r_[np.linspace(-0.15, 0.3, 46).round(6), 0.1 - gap, 0.103])
+        z = np.r_[-0.006, -0.003, np.linspace(0, height, 2 + int(height / 0.01))]
+        mesh = box("hexahedron", x, np.linspace(-0.1, 0.1, 21), z)
+        ((kind, cells),) = mesh.cells
+        along, _, up = mesh.points[cells].mean(axis=1).T
+        raised = (along > 0.1) & (along < (0.103 if height > 0.1 else 1))
+        top = np.where((along > 0.1 - gap) & (along < 0.1), -0.003, height * raised)
+        solid = RawMesh(mesh.points, [(kind, cells[up < top])], {}, {})
+        plume = boundary("plume", nozzle=["-173 mm", "0 m", "100 mm"], direction=[3**0.5, 0, -1])
+        case = {"geometry": write_gmsh(tmp_path / "a.msh", solid), "boundary": [plume]}
+        load = plume_of(tmp_path, plate_case() | case)
+        place = [0.1, 0, 0.04] if height > 0.1 else [0.2, 0, height]
+        return flux(load)[np.linalg.norm(load.surface.points - place, axis=1).argmin()]
+
+    assert beyond(slot) == pytest.approx(beyond(0), rel=0.1)

@@ -16,6 +16,7 @@ from coupled.matrices import membership
 _SEPARATION_TURN = math.radians(45)
 _ABRUPT = 0.6  # the sine at which the wall falls away from the layer, and no longer bends it
 _LONGEST_PATH = 3.0  # of the wall's diagonal, in case a path closes on itself
+_LEAPS = np.geomspace(0.04, 2, 10)  # in the layer's depths
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,14 +92,15 @@ def walk(
             directions - dot(directions, near)[:, None] * (near + far),
         )
         onward, attached = beyond // 3, (turned_away < _SEPARATION_TURN) & (left > 0)
-        if skin.beyond_gaps and (leaving := np.flatnonzero(attached & (beyond < 0))).size:
+        falls_away = (beyond < 0) | (dot(skin.normals.take(onward, axis=0), near) < -_ABRUPT)
+        if skin.beyond_gaps and (leaving := np.flatnonzero(attached & falls_away)).size:
             normals = skin.normals[triangles[leaving]]
             leap = _shortest(
-                skin.beyond_gaps.leaps(places[leaving], headings[leaving], normals, 2 * depth)
+                skin.beyond_gaps.leaps(places[leaving], headings[leaving], normals, _LEAPS * depth)
             )
             over, normals = leaving[leap.starts], normals[leap.starts]
             onward[over], places[over] = leap.triangles, leap.places
-            directions[over] = along_wall(headings[over], skin.normals[leap.triangles], normals)
+            directions[over] = _folded(headings[over], normals, skin.normals[leap.triangles])
             left[over] -= leap.spans
         stays = np.flatnonzero(attached & (onward >= 0))
         state = (path, onward, places, directions, bulk, left, turned_away)
@@ -115,8 +117,13 @@ def walk(
 def _shortest(leap: Leap) -> Leap:
     """One from each start. To pass over a groove is easier than to go down into it."""
     order = np.lexsort((abs(leap.drops) + leap.spans / 4, leap.starts))
-    chosen = order[np.diff(leap.starts[order], prepend=-1) > 0]
-    return Leap(*(each[chosen] for each in leap))
+    return leap.only(order[np.diff(leap.starts[order], prepend=-1) > 0])
+
+
+def _folded(headings: Array, before: Array, after: Array) -> Array:
+    """Turned as the wall's normal is, so that gas climbs a face which it meets squarely."""
+    turn = dot(headings, after) / np.maximum(1 + dot(before, after), 1e-3)
+    return unit(headings - turn[:, None] * (before + after))
 
 
 def along_wall(directions: Array, normals: Array, fallback: Array) -> Array:
