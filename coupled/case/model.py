@@ -74,9 +74,9 @@ class Solid:
 
 def build_model(case: Case, earlier: Model | None = None) -> Model:
     """The mesh and matrices of an `earlier` model are used again if they still fit."""
-    tables = case.tables
+    tables, duration = case.tables, heating_time(case)
     with within(file=case.path.name):
-        solid = _solid(case, earlier.solid if earlier else None)
+        solid = _solid(case, duration, earlier.solid if earlier else None)
         body, owners = solid.body, solid.owners
         loads: list[Load] = []
         network = partial(resistance_network, case, body, owners, loads)
@@ -105,29 +105,29 @@ def build_model(case: Case, earlier: Model | None = None) -> Model:
         *probes.notices,
         *case_doubts(case),
         *timing_doubts(case, loads),
-        *coarse_edges(case, body, loads, _burn_depth(case)),
+        *coarse_edges(case, body, loads, _burn_depth(case, duration)),
     )
     return Model(case, body, owners, tuple(loads), centreline, probes, notices, solid)
 
 
-def _solid(case: Case, earlier: Solid | None) -> Solid:
+def _solid(case: Case, duration: float, earlier: Solid | None) -> Solid:
     tables, jets = case.tables, tuple(_jets(case))
     heated = tuple(name for each in tables.boundary if not each.mild for name in each.surface)
-    early = (min(heating_time(case), _EARLY_HEATING), case.initial_temperature)
+    early = (min(duration, _EARLY_HEATING), case.initial_temperature)
     files = [value for _, value in tables.geometry if isinstance(value, Path)]
     recipe = (plain(tables.geometry), files, plain(tables.material), jets, heated, early)
     if earlier and earlier.recipe == recipe:
         return earlier
     depth = partial(_heated_depth, case, early[0])
-    heating = Heating(depth, jets, heated, _burn_depth(case))
+    heating = Heating(depth, jets, heated, _burn_depth(case, duration))
     with within("geometry"):
         body = tables.geometry.build(heating)
     return Solid(recipe, body, tables.material, _owners(body, tables.material))
 
 
-def _burn_depth(case: Case) -> float:
+def _burn_depth(case: Case, duration: float) -> float:
     slowest = min(each.diffusivity(case.initial_temperature) for each in case.tables.material)
-    return math.sqrt(slowest * heating_time(case))
+    return math.sqrt(slowest * duration)
 
 
 def _jets(case: Case) -> Iterator[JetAxis]:
