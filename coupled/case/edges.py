@@ -22,8 +22,9 @@ def coarse_edges(case: Case, body: Body, loads: Sequence[Load], depth: float) ->
         return
     rim = np.zeros(len(body.points), bool)
     rim[body.surface("edges").nodes] = True
-    heating = max(_greatest_flux(case, load)[rim[load.surface.nodes]].max() for load in on_rim)
-    greatest = max(_greatest_flux(case, load).max() for load in loads)
+    fluxes = {load: _greatest_flux(case, load) for load in loads}
+    heating = max(fluxes[load][rim[load.surface.nodes]].max() for load in on_rim)
+    greatest = max(flux.max() for flux in fluxes.values())
     if heating <= max(_STRONG * greatest, _NOTABLE_FLUX):
         return
     if (width := _rim_width(body, rim)) > THICKEST_LINEAR * depth:

@@ -91,10 +91,8 @@ def _fingerprints(case: "Case") -> dict[str, str]:
     from coupled.studies.heating import heating_boundaries, multiplied
 
     values = load_case(case, multiplied(case, 1.0)).resolved()
-    heating, pairs = (
-        heating_boundaries(case),
-        zip(values["boundary"], case.tables.boundary, strict=True),
-    )
+    heating = heating_boundaries(case)
+    pairs = zip(values["boundary"], case.tables.boundary, strict=True)
     boundaries = [each | {"files": _file_digests(table)} for each, table in pairs]
     parts = {
         "geometry": [values["geometry"], _file_digests(case.tables.geometry)],

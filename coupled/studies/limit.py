@@ -24,6 +24,7 @@ _CLOSE = 0.004
 _SHORTEST = 1e-4  # of the time to the limit while burning
 _DIED_AWAY = 0.05  # of the greatest heat rate
 _UNCHANGED = 1e-3  # likewise
+_NOTABLE_PAUSES = 0.05  # of the burn
 
 
 def limit(case: CaseSource) -> dict[str, Any]:
@@ -131,7 +132,7 @@ def _pauses(case: Case, burn: float) -> Iterator[Notice]:
     throttle = case.firing.throttle
     times = np.unique(np.r_[0, throttle.knots.clip(0, burn), burn])
     firing = np.diff(times) @ (throttle((times[1:] + times[:-1]) / 2) > 0)
-    if firing < (1 - _DIED_AWAY) * burn:
+    if firing < (1 - _NOTABLE_PAUSES) * burn:
         message = f"That time is on the curve's clock. The engine fires for {firing:.3g} s of it."
         yield Notice("firing-pauses", message)
 

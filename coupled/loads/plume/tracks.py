@@ -87,13 +87,10 @@ def walk(
         exits[path[true], 0], exits[path[true], 1] = places[true], bulk[true]
         # Unfold the next triangle about the shared edge.
         near, far = inward.take(edge, axis=0), inward.take(beyond, axis=0)
-        headings, directions = (
-            directions,
-            directions - dot(directions, near)[:, None] * (near + far),
-        )
+        headings = directions
+        directions = headings - dot(headings, near)[:, None] * (near + far)
         onward, attached = beyond // 3, (turned_away < _SEPARATION_TURN) & (left > 0)
-        falls_away = (beyond < 0) | (dot(skin.normals.take(onward, axis=0), near) < -_ABRUPT)
-        if skin.beyond_gaps and (leaving := np.flatnonzero(attached & falls_away)).size:
+        if skin.beyond_gaps and (leaving := _at_brinks(skin, onward, near, attached)).size:
             normals = skin.normals[triangles[leaving]]
             leap = _shortest(
                 skin.beyond_gaps.leaps(places[leaving], headings[leaving], normals, _LEAPS * depth)
@@ -112,6 +109,12 @@ def walk(
     path, triangles, middles, runs, turns, directions = (x.take(order, axis=0) for x in columns)
     reading = membership(skin.triangles[triangles], len(skin.points), middles.clip(0, 1))
     return Tracks(path, runs, turns, directions, reading, exits)
+
+
+def _at_brinks(skin: Skin, onward: Array, inward: Array, attached: Array) -> Array:
+    """The paths whose wall ends, or falls away abruptly, at the edge that they have reached."""
+    falls_away = dot(skin.normals.take(onward, axis=0), inward) < -_ABRUPT
+    return np.flatnonzero(attached & ((onward < 0) | falls_away))
 
 
 def _shortest(leap: Leap) -> Leap:
