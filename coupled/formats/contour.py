@@ -64,6 +64,7 @@ def _columns(table: Table) -> tuple[Column, Column]:
         columns = [each for each in columns if (each.values != each.values[0]).any()]
     axial = [each for each in columns if _word(each) in _AXIAL]
     radial = [each for each in columns if _word(each) in _RADIAL + _ACROSS]
+    radial = [each for each in radial if _word(each) != "id"] or radial  # it may number the rows
     if len(axial) == len(radial) == 1:
         return axial[0], radial[0]
     if len(columns) != 2:

@@ -120,3 +120,12 @@ def test_an_insert_that_does_not_fit_is_refused(tmp_path, insert, words):
 def test_a_thick_wall_behind_a_steep_sharp_throat_does_not_fold(tmp_path):
     steep = "x [mm],r [mm]\n-80,45\n-17.3,45\n0,15\n26,30\n"
     assert (volume(body_of(tmp_path, steep, wall_thickness="13 mm"), "wall") > 0).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["ID,x [mm],r [mm]\n1,-50,40\n2,0,15\n3,40,30\n", "x [mm],ID [mm]\n-50,80\n0,30\n40,60\n"],
+)
+def test_id_is_an_inner_diameter_unless_there_is_a_radius(tmp_path, text):
+    (tmp_path / "wall.csv").write_text(text)
+    assert read_contour(tmp_path / "wall.csv").radii == pytest.approx([0.04, 0.015, 0.03])
