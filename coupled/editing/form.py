@@ -10,6 +10,7 @@ from coupled.editing.variants import top_keys, variant_of, variants
 from coupled.errors import InputError
 from coupled.gas.engines.reactants import FUELS, OXIDISERS
 from coupled.materials.library import LIBRARY
+from coupled.results.inputs import lowered
 from coupled.schema.table_source import names_file
 
 _FIRST_TABS = ("engine", "geometry", "material", "boundary", "probe", "time")
@@ -73,7 +74,7 @@ class Form:
         self._suggestions, self._engine = suggestions, engine
         self._entries: dict[str, tuple[Key, Any]] = {}  # by dotted key, with the present value
         self._tables: dict[str, dict[str, Any]] = {}
-        values, keys = _lowered(document), top_keys()
+        values, keys = lowered(document), top_keys()
         values.pop("format", None)
         self.title = str(values.get("title", ""))
         tables = {name: key for name, key in keys.items() if key.kind in ("table", "tables")}
@@ -146,7 +147,7 @@ class Form:
             items = [value]
             cards = [Card(dotted, word, bool(prefix) or key.section is None)]
         for card, item in zip(cards, items, strict=True):
-            values = self._tables[card.key] = _lowered(item)
+            values = self._tables[card.key] = lowered(item)
             keys = keys_of(key.section) if key.section else {}
             if known := {} if prefix else variants(key.name):
                 card.variants = list(known)
@@ -217,11 +218,6 @@ def _example(key: Key) -> str:
     if key.kind == "triple":
         return ", ".join(f"{axis} {key.unit}".strip() for axis in "xyz")
     return f"… {key.unit}" if key.unit else ""
-
-
-def _lowered(table: Any) -> dict[str, Any]:
-    items = table.items() if isinstance(table, dict) else ()
-    return {name.strip().lower(): value for name, value in items}
 
 
 def _words(name: str) -> str:

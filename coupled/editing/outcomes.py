@@ -20,8 +20,9 @@ from coupled.formats.confinement import confined, permitted
 from coupled.formats.formatting import celsius
 from coupled.results.answers import BurnLimit, CalibrationResult
 from coupled.results.result import Result, load_result
+from coupled.results.rounding import rounded_down
+from coupled.results.staleness import changed_since, has_older_plume
 from coupled.results.store.hdf5 import STORE_NAME
-from coupled.studies.report import changed_since
 
 RESULTS = "results"  # the folder in which the command line keeps them too
 
@@ -46,10 +47,11 @@ def stored_result(folder: Path) -> Result:
 
 
 def changes_since_run(source: CaseSource) -> list[str]:
-    """Return the tables and the files of a case that differ from those of its stored run."""
+    """Return what has changed since a case's stored run: its tables, its files, or the plume."""
     case = load_case(source)
     try:
-        return changed_since(case, stored_result(case.path.parent))
+        result = stored_result(case.path.parent)
+        return changed_since(case, result) + ["the plume model"] * has_older_plume(result)
     except InputError:
         return [RESULTS]
 
@@ -106,7 +108,8 @@ def limit_outcome(found: BurnLimit) -> dict[str, Any]:
     if found.failure and found.material:
         lines.append(f"Beyond that, {failure_phrase(found.failure, found.material)}.")
     if margin is not None:
-        lines.append(f"The case's burn survives up to {margin:.3g} times the heating.")
+        times = rounded_down(margin, 3)
+        lines.append(f"The case's burn survives up to {times:g} times the heating.")
     return {
         "allowed": _seconds(found.allowed_burn),
         "serious": ", ".join(criteria["serious"]),

@@ -70,6 +70,7 @@ class Summary(Answer):
     """The main figures of a run, as in summary.json. docs/results.md explains each key."""
 
     format: int
+    plume_revision: int  # of the model, by which a later release knows these results as older
     title: str
     decision: str  # go, marginal, no-go or not-judged
     failure: str | None

@@ -30,7 +30,7 @@ class InputTable:
 
 def input_tables(resolved: Mapping[str, Any], document: Mapping[str, Any]) -> Iterator[InputTable]:
     """Yield the tables of a resolved case, given the `document` that was typed."""
-    document = _lowered(document)
+    document = lowered(document)
     for name, table in resolved.items():
         if isinstance(table, dict) and table:
             yield _table(name, table, document.get(name))
@@ -55,7 +55,7 @@ def plain_text(value: Any) -> str:
 
 
 def _table(name: str, resolved: Mapping[str, Any], document: Any) -> InputTable:
-    typed = _lowered(document)
+    typed = lowered(document)
     others = {key: value for key, value in resolved.items() if key not in typed and value != []}
     for key in others.keys() & ANGLE_DATUMS.keys():
         if isinstance(others[key], float):
@@ -76,6 +76,7 @@ def _is_curve(value: Any) -> bool:
     return isinstance(rows, list) and bool(rows) and all(isinstance(x, float) for x in rows)
 
 
-def _lowered(table: Any) -> dict[str, Any]:
+def lowered(table: Any) -> dict[str, Any]:
+    """Return a typed table with its keys in lower case. What is not a table gives an empty one."""
     items = table.items() if isinstance(table, Mapping) else ()
     return {str(key).strip().lower(): value for key, value in items}

@@ -11,6 +11,7 @@ from coupled.coupling.history import Peak
 from coupled.diagnostics import warning_records
 from coupled.materials.material import Material
 from coupled.results.store.hdf5 import RESULTS_FORMAT
+from coupled.version import PLUME_REVISION
 
 
 def summarise(
@@ -36,6 +37,7 @@ def summarise(
     probes = zip(model.probes.names, history.probe_peaks, history.probes[-1], strict=True)
     return {
         "format": RESULTS_FORMAT,
+        "plume_revision": PLUME_REVISION,
         "title": case.title,
         **decision.records(),
         "converged": history.converged,
@@ -97,7 +99,7 @@ def _recession(history: Assessment) -> dict[str, Any]:
 
 
 def _stress(material: Material, peak: Peak, initial: float) -> dict[str, Any] | None:
-    """At the material's hot spot. What has melted has no stress to speak of."""
+    """Return the thermal stress at the material's hot spot, or None if it has melted there."""
     if peak.temperature >= material.phase_change_temperature - 1:
         return None
     stress = thermal_stress(material, peak.temperature, peak.mean, initial)

@@ -1,6 +1,6 @@
 """The report of a case's run, solving it first where there is none."""
 
-import json
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -9,16 +9,17 @@ from pathlib import Path
 from coupled.assessment.trials import Trials
 from coupled.case.case import Card, Case
 from coupled.case.reading import CaseSource, case_of, load_case
+from coupled.diagnostics import CaseWarning
 from coupled.errors import InputError, NotConverged
 from coupled.jobs.run import run
 from coupled.results.answers import BurnLimit
-from coupled.results.report.card import Findings
+from coupled.results.report.card import OLDER_PLUME, Findings
 from coupled.results.result import Result, load_result
+from coupled.results.staleness import changed_since, has_older_plume
 from coupled.results.store.calibration import read_calibration
 from coupled.results.store.folder import finish_replacement, replacing
 from coupled.results.store.hdf5 import STORE_NAME
 from coupled.results.store.setup import read_setup
-from coupled.results.store.text_files import json_text
 from coupled.studies.limit.abort import abort_readings
 from coupled.studies.limit.burn import burn_limits
 from coupled.studies.output import Folder, out_folder
@@ -48,8 +49,8 @@ def report(case: CaseSource | Result, out: Folder = None) -> Path:
 
 def write_report(
     source: CaseSource | Result, out: Folder, case: Case | None = None
-) -> tuple[Path, list[str]]:
-    """Return the page's path, and what has changed in the case since the run that it shows.
+) -> tuple[Path, list[CaseWarning]]:
+    """Return the page's path, and a warning for each way in which its run is out of date.
 
     With a `Result`, pass the `case` that it came from if that is known.
     """
@@ -65,12 +66,13 @@ def write_report(
         case = load_case(source)
         result = _result_of(case, None if named else target)
         changed = changed_since(case, result)
-    page = report_page(result, _findings(result, case, changed))
+    findings = _findings(result, case, changed)
+    page = report_page(result, findings)
     path = named or (target or result.path) / REPORT_NAME
     # Each name is a job of its own, so that one report does not remove another.
     with replacing(path.parent, f"report {path.name}") as partial:
         (partial / path.name).write_text(page, encoding="utf-8")
-    return path, changed
+    return path, list(_warnings(findings))
 
 
 def is_page(path: Path) -> bool:
@@ -84,8 +86,10 @@ def _findings(result: Result, case: Case | None, changed: list[str]) -> Findings
     folders = [result.path, *([out_folder(case.path, None)] if case else [])]
     calibration = next(filter(None, map(read_calibration, folders)), None)
     card = next((each.tables.card for each in (case, solved) if each), None) or Card()
-    findings = Findings(changed, calibration=calibration, card=card)
-    if solved is None or not result.summary["converged"] or "decision" not in result.summary:
+    findings = Findings(changed, has_older_plume(result), calibration=calibration, card=card)
+    if solved is None or findings.older_plume:
+        return findings
+    if not result.summary["converged"] or "decision" not in result.summary:
         return findings
     with suppress(InputError, NotConverged):  # the card says what was not found
         trials = Trials(precise=True)
@@ -94,6 +98,14 @@ def _findings(result: Result, case: Case | None, changed: list[str]) -> Findings
         aborts = abort_readings(solved, result, limits, findings.abort_delay, trials)
         findings = replace(findings, aborts=aborts)
     return findings
+
+
+def _warnings(findings: Findings) -> Iterator[CaseWarning]:
+    if findings.changed:
+        text = f"The page shows a run that differs from the case in: {', '.join(findings.changed)}."
+        yield CaseWarning("results-stale", f"{text} Run it again.")
+    if findings.older_plume:
+        yield CaseWarning("plume-changed", OLDER_PLUME)
 
 
 def _recorded_case(result: Result, near: Case | None) -> Case | None:
@@ -115,13 +127,3 @@ def _result_of(case: Case, out: Path | None) -> Result:
 def _has_results(folder: Path) -> bool:
     finish_replacement(folder)
     return (folder / STORE_NAME).is_file()
-
-
-def changed_since(case: Case, result: Result) -> list[str]:
-    """Return the names of the case's tables and files that differ from those of a run."""
-    now = json.loads(json_text(case.resolved()))
-    names = {**now, **result.case}.keys() - {"card"}  # which has no bearing on the results
-    tables = sorted(name for name in names if now.get(name) != result.case.get(name))
-    files = read_setup(result.path).files
-    digests = case.file_digests().items()
-    return tables + [name for name, digest in digests if files.get(name, digest) != digest]

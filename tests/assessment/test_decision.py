@@ -12,6 +12,7 @@ import coupled
 from coupled.diagnostics import CaseWarning
 from coupled.loads import flux
 from coupled.loads.base import Description
+from coupled.schema.curves import Curve
 from tests.exact import slab_under_flux
 from tests.support import boundary, codes, slab, write_case
 
@@ -91,6 +92,24 @@ def test_the_allowed_burn_and_the_load_margin_are_the_exact_slabs(tmp_path, pred
 def test_sizing_to_the_load_factor_gives_the_exact_slab(tmp_path, predicted):
     found = coupled.least_value(heated(tmp_path, 0.8e6), "boundary.0.flux", factored=True)
     assert found["value"] == pytest.approx(greatest_flux() / 1.5, rel=0.012)
+
+
+def test_sizing_for_a_go_counts_the_heat_that_the_decision_adds(tmp_path, predicted, monkeypatch):
+    """The load's upper bound doubles its flux, so the exact slab must carry three times it."""
+
+    def doubled(load):
+        return {"flux": Curve.constant(2 * load.curves[0].values[0])}
+
+    monkeypatch.setattr(flux.GivenFlux, "upper_bound", doubled)
+    monkeypatch.setattr(flux.Spec, "model_fields_set", frozenset())  # as if flux were not typed
+    found = coupled.least_value(heated(tmp_path, 0.8e6), "boundary.0.flux", factored=True)
+    assert found["value"] == pytest.approx(greatest_flux() / 3, rel=0.012)
+    assert "upper-bound-used" in codes(found)
+
+
+def test_a_margin_just_short_of_the_load_factor_is_not_rounded_up_to_it(tmp_path, cli, monkeypatch):
+    monkeypatch.setattr("coupled.studies.limit.burn.load_margin", lambda *_: 1.498)
+    assert "up to 1.49 times" in cli("limit", heated(tmp_path, 0.8e6)).out
 
 
 @pytest.mark.slow

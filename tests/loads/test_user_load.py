@@ -94,7 +94,9 @@ def test_it_adds_to_the_boundaries_and_is_recorded(tmp_path, cli):
     assert result.probes["front"][-1] == pytest.approx(2000 - flux / 800, abs=0.1)
     assert [each["kind"] for each in result.summary["loads"]] == ["temperature", "python"]
     assert result.case["boundary"][1]["parameters"] == {"coefficient": 800.0}
-    assert "InTheClass" in coupled.report(result).read_text(encoding="utf-8")
+    page = coupled.report(result).read_text(encoding="utf-8")
+    assert "InTheClass" in page
+    assert "A load written in Python" in page
     assert "results-stale" in cli("report", case).out  # the case file lacks that load
 
 

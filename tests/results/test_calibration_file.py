@@ -1,11 +1,10 @@
-from pathlib import Path
-
 import pytest
 
 from coupled.errors import InputError
 from coupled.results.store.calibration import read_calibration, write_calibration
+from tests.support import ROOT
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = ROOT / "tests" / "stored" / "calibration-1"
 
 
 def test_a_stored_calibration_of_format_1_opens_whole(tmp_path):

@@ -12,6 +12,7 @@ from coupled.version import PLUME_REVISION
 from tests.exact import slab_under_flux
 from tests.support import (
     CELSIUS,
+    ROOT,
     boundary,
     codes,
     example,
@@ -22,6 +23,7 @@ from tests.support import (
     write_case,
 )
 
+SAMPLE = ROOT / "tests" / "stored" / "coefficients-1.json"
 WALL = (0.01, 23.0, 5100.0 * 610.0)
 PROBES = [{"name": "=back", "along": "0 m", "depth": "10 mm"}]
 
@@ -113,18 +115,17 @@ def test_a_bad_question_is_refused(fitted, cli, arguments, told):
 
 
 def test_format_1_still_reads_and_a_damaged_or_later_file_is_refused(tmp_path):
-    sample = Path(__file__).with_name("coefficients-1.json")
     case = write_case(tmp_path, document())
-    found = coupled.load_coefficients(case, sample).predict(10, flux=[1e6])["probes"]["=back"]
+    found = coupled.load_coefficients(case, SAMPLE).predict(10, flux=[1e6])["probes"]["=back"]
     assert found["sensor"] - 300 == pytest.approx(slab_under_flux(1e6, 0.01, 10, *WALL), rel=0.02)
-    for text, told in ((sample.read_text()[:200], "damaged"), ('{"format": 99}', "later release")):
+    for text, told in ((SAMPLE.read_text()[:200], "damaged"), ('{"format": 99}', "later release")):
         (tmp_path / "coefficients.json").write_text(text)
         with pytest.raises(coupled.InputError, match=told):
             coupled.load_coefficients(case, tmp_path)
 
 
 def test_coefficients_from_an_earlier_plume_open_and_say_so():
-    data = json.loads(Path(__file__).with_name("coefficients-1.json").read_text())
+    data = json.loads(SAMPLE.read_text())
     for stored, warned in ((data, True), (data | {"plume_revision": PLUME_REVISION}, False)):
         fitted = Coefficients.of(stored, multiplier=1.0, own_changed=False)
         assert ("plume-changed" in codes(fitted.predict(1))) == warned

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import coupled
+from coupled.results.report.text import load_rows
+from coupled.results.staleness import changed_since
 from tests.exact import slab_under_flux
 from tests.meshing import box, write_gmsh
 from tests.support import CELSIUS, ROOT, boundary, codes, slab, stored_bytes, write_case
@@ -115,4 +117,39 @@ def test_check_shows_the_inputs_as_they_were_typed(tmp_path, cli):
 
 def test_results_of_the_first_release_are_shown_but_not_cleared(tmp_path):
     stored = shutil.copytree(ROOT / "tests" / "stored" / "format-1", tmp_path / "case")
-    assert "not judged at a load factor" in Page(coupled.report(stored / "results")).text
+    text = Page(coupled.report(stored / "results")).text
+    assert "not judged at a load factor" in text
+    assert "The plume model has changed" in text
+
+
+@pytest.mark.parametrize(
+    ("typed", "changed"),
+    [
+        ({}, []),
+        ({"engine.throttle": {"time": ["0 s", "1 s"], "value": [1, 0.5]}}, ["engine"]),
+        ({"boundary.0.offset": "5 mm"}, ["boundary"]),
+        ({"criteria.load_factor": 2}, ["criteria"]),
+        ({"solver.fixed_step": None}, ["solver"]),
+    ],
+)
+def test_a_key_that_the_results_lack_is_a_change_only_if_it_was_typed(typed, changed):
+    """The sample has no engine.gas, and was solved at a step tolerance of 0.002."""
+    stored = ROOT / "tests" / "stored" / "format-1"
+    case = coupled.load_case(stored, {"solver.step_tolerance": 0.002} | typed)
+    assert changed_since(case, coupled.load_result(stored)) == changed
+
+
+def test_an_edit_that_brings_in_a_key_of_another_name_is_a_change(tmp_path):
+    stored = shutil.copytree(ROOT / "tests" / "stored" / "format-1-with-decision", tmp_path / "x")
+    result = coupled.load_result(stored)
+    assert not changed_since(coupled.load_case(stored, {"time.burn": "1000 ms"}), result)
+    (stored / "pc.csv").write_text("time [s],chamber_pressure [bar]\n0,20\n0.5,20\n1,15\n")
+    case = coupled.load_case(stored, {"engine.chamber_pressure": "pc.csv"})
+    assert changed_since(case, result) == ["engine"]
+
+
+def test_a_load_s_figures_are_shown_with_their_units():
+    values = {"convective_flux": 2.5e5, "incidence": np.pi / 90, "keep_out_100": 3.0}
+    figures = {name: dict.fromkeys(("min", "max", "final"), x) for name, x in values.items()}
+    rows = load_rows({"loads": [{"kind": "flight", "surface": "skin", "figures": figures}]})
+    assert [row[-1] for row in rows] == ["0.25 MW/m²", "2 deg", "3 m"]

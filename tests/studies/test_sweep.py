@@ -108,7 +108,7 @@ def test_a_journal_of_format_1_still_resumes(case, monkeypatch):
     """An answer serves only the release that gave it, so the sample's is stood in for."""
     monkeypatch.setattr("coupled.studies.sweep.portable_case.PortableCase.digest", "sample")
     (case / "results").mkdir()
-    sample = Path(__file__).with_name("sweep-journal-1.jsonl")
+    sample = ROOT / "tests" / "stored" / "sweep-journal-1.jsonl"
     shutil.copy(sample, case / "results" / "sweep-journal.jsonl")
     found = coupled.sweep(case, {"boundary.0.flux": ["0.4 MW/m^2"]})
     assert found["resumed"] == 1

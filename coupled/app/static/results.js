@@ -14,7 +14,7 @@ export const Decision = {
       <template v-else-if="status.checked">
         <strong>OUT OF DATE</strong>
         <p>
-          The case has changed since this run<span v-if="status.changed.length">
+          Something has changed since this run<span v-if="status.changed.length">
           ({{ status.changed.join(", ") }})</span>. Run it again.
         </p>
       </template>

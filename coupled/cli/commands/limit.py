@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 from coupled.cli.options import CasePath, Json, Out, Settings, read_case
+from coupled.results.rounding import rounded_down
 
 
 def command(
@@ -77,7 +78,7 @@ def _print_burns(found: dict[str, Any], planned: float) -> None:
         say(_burn_sentence(found), "bold")
         say("The heating is given, so it takes no load factor. Add your own margin.")
     burn = "A steady burn" if planned == math.inf else f"The case's burn of {planned:g} s"
-    times = "any factor on" if margin is None else f"up to {margin:.3g} times"
+    times = "over 100 times" if margin is None else f"up to {rounded_down(margin, 3):g} times"
     say(f"Load margin: {burn} survives {times} the heating.")
 
 

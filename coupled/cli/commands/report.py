@@ -20,18 +20,18 @@ def command(
     from tempfile import TemporaryDirectory
 
     from coupled.cli.display import print_json, print_warnings, say
+    from coupled.diagnostics import warning_records
     from coupled.jobs.run import run
     from coupled.studies.report import is_page, write_report
 
     if not settings:
-        path, changed = write_report(case, out)
+        path, warnings = write_report(case, out)
     else:
         with TemporaryDirectory(prefix="coupled-") as aside:  # a page alone was asked for
             folder = Path(aside, "results") if out and is_page(out) else out
             loaded = read_case(case, settings)
-            path, changed = write_report(run(loaded, folder), out, loaded)
-    message = f"The page shows a run that differs from the case in: {', '.join(changed)}."
-    stale = [{"code": "results-stale", "message": f"{message} Run it again."}] if changed else []
+            path, warnings = write_report(run(loaded, folder), out, loaded)
+    stale = warning_records(warnings)
     if json:
         print_json({"report": str(path), "warnings": stale})
     else:

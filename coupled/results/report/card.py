@@ -9,12 +9,15 @@ from coupled.assessment.abort import AbortReading
 from coupled.assessment.verdict import decision_of, failure_phrase
 from coupled.case.case import Card
 from coupled.formats.formatting import celsius
-from coupled.results.inputs import ANGLE_DATUMS, plain_text
+from coupled.results.inputs import ANGLE_DATUMS, lowered, plain_text
 from coupled.results.result import Result
+from coupled.results.rounding import rounded_down
 from coupled.results.store.calibration import Calibration
 from coupled.results.store.setup import Setup
-from coupled.schema.section import lower_keys
 
+OLDER_PLUME = (
+    "The plume model has changed since this run, and may now give much more heating. Run it again."
+)
 _PROPELLANT_KEYS = ("preset", "propellant", "oxidiser", "oxidizer", "fuel", "file")
 _SAME_MULTIPLIER = 0.01
 
@@ -24,10 +27,20 @@ class Findings:
     """What the card shows besides the run itself."""
 
     changed: Sequence[str] = ()  # the tables and files in which the case now differs from the run
+    older_plume: bool = False  # the plume model has been revised since the run
     limits: dict[str, Any] | None = None  # those of `limit`, if they could be found
     aborts: Sequence[AbortReading] = ()
     calibration: Calibration | None = None
     card: Card = field(default_factory=Card)
+
+    @property
+    def out_of_date(self) -> list[str]:
+        """The reasons, as sentences, for which the run must be repeated before it is signed."""
+        of_case = (
+            "This run is not the case file as it now stands. They differ in: "
+            f"{', '.join(self.changed)}. Run it again before you sign."
+        )
+        return [of_case] * bool(self.changed) + [OLDER_PLUME] * self.older_plume
 
     @property
     def abort_delay(self) -> float:
@@ -48,10 +61,10 @@ def key_figures(summary: dict[str, Any], limits: dict[str, Any] | None) -> list[
     mode, material = criteria["allowed_burn_failure"], criteria["allowed_burn_material"]
     basis = f"at {factor:g} × the heating" if mode or burn is None else "all of the firing curve"
     figures = [
-        ("Allowed burn", "no end" if burn is None else f"{_down(burn)} s", basis),
+        ("Allowed burn", "no end" if burn is None else f"{rounded_down(burn, 3):g} s", basis),
         (
             "Load margin",
-            "over 100 ×" if margin is None else f"{_down(margin)} ×",
+            "over 100 ×" if margin is None else f"{rounded_down(margin, 3):g} ×",
             f"a go needs {factor:g} ×",
         ),
     ]
@@ -67,7 +80,7 @@ def key_figures(summary: dict[str, Any], limits: dict[str, Any] | None) -> list[
 
 def facts(result: Result, setup: Setup, standoffs: Sequence[float]) -> Iterator[tuple[str, str]]:
     """Yield what is fired at what, as a name and a text each."""
-    case, typed = result.case, {key: _table(setup.document.get(key)) for key in result.case}
+    case, typed = result.case, {key: lowered(setup.document.get(key)) for key in result.case}
     if engine := case.get("engine"):
         count = f"{len(setup.nozzles)} engines, each " * (len(setup.nozzles) > 1)
         thrust = f"{setup.thrust:,.0f} N peak thrust, " if setup.thrust else ""
@@ -105,7 +118,7 @@ def abort_rows(result: Result, aborts: Sequence[AbortReading]) -> list[tuple[str
             celsius(each.reading),
             "Too slow to protect the wall: go by the timer."
             if each.too_slow
-            else f"Protects the wall up to {_down(each.factor)} × the heating.",
+            else f"Protects the wall up to {rounded_down(each.factor, 3):g} × the heating.",
         )
         for each in aborts
     ]
@@ -133,13 +146,3 @@ def calibration_sentence(found: Calibration, result: Result) -> str:
         f"a misfit of {found.misfit:.2g} K, and a load factor of {found.load_factor:g} to go with "
         f"it. This run {'uses' if in_use else 'DOES NOT use'} that multiplier."
     )
-
-
-def _table(typed: Any) -> dict[str, Any]:
-    return lower_keys(typed) if isinstance(typed, dict) else {}
-
-
-def _down(value: float) -> str:
-    """Format a limit to three figures, and never above itself."""
-    step = 10.0 ** (math.floor(math.log10(value)) - 2) if value > 0 else 1.0
-    return f"{math.floor(value / step + 1e-9) * step:g}"

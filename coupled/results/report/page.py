@@ -36,7 +36,7 @@ def report_page(result: Result, findings: card.Findings) -> str:
     if findings.calibration:
         scope.append(card.calibration_sentence(findings.calibration, result))
     lines = sum(1 + len(each) // _CHARACTERS_PER_LINE for each in (*bearing, *scope))
-    lines += _FIXED_LINES + len(aborts) + 4 * bool(aborts) + 2 * bool(findings.changed)
+    lines += _FIXED_LINES + len(aborts) + 4 * bool(aborts) + 2 * len(findings.out_of_date)
     pages = Environment(
         loader=PackageLoader("coupled.results.report", "."),
         autoescape=True,
@@ -52,7 +52,7 @@ def report_page(result: Result, findings: card.Findings) -> str:
         decision=verdict.decision_word(summary),
         reason=verdict.decision_reason(summary),
         verdict=verdict.verdict_sentence(summary),
-        mood="doubtful" if findings.changed and mood == "good" else mood,
+        mood="doubtful" if findings.out_of_date and mood == "good" else mood,
         figures=card.key_figures(summary, findings.limits),
         bearing=bearing,
         facts=list(card.facts(result, setup, standoffs(result, setup.nozzles))),

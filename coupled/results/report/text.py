@@ -1,26 +1,30 @@
 """The report's tables and sentences."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from coupled.formats.formatting import celsius
+from coupled.loads.user.boundary import KIND, UserBoundary
 from coupled.results.inputs import plain_text
 from coupled.schema.section import plugins
 
 Rows = list[tuple[str, ...]]
 
 # The summary's keys that have a place of their own. Any other is listed as it comes.
-_PLACED = (
+_KEYS_SHOWN_ELSEWHERE = (
     *("format", "title", "converged", "verdict", "margin", "limit_time", "melt_time", "time"),
-    *("decision", "failure", "criteria", "strength"),
+    *("plume_revision", "decision", "failure", "criteria", "strength"),
     *("peak", "probes", "materials", "loads", "energy", "coupling", "mesh", "warnings"),
 )
-_IN_THE_MARGINS = ("name", "peak", "limit", "margin", "ablates", "stress_estimate")
-# A figure's unit by the end of its name, the first that fits; and how it is shown.
+_MATERIAL_TABLE_KEYS = ("name", "peak", "limit", "margin", "ablates", "stress_estimate")
+# A figure's unit and scale, by the end of its name without any number. The first that fits counts.
 _UNITS = (
     (("share", "ratio", "quality", "mach", "reynolds", "firings", "factor"), "", 1.0),
     (("temperature_rise", "superheat", "subcooling"), "K", 1.0),
-    (("heat_flux",), "MW/m²", 1e-6),
+    (("flux",), "MW/m²", 1e-6),
+    (("incidence",), "deg", 180 / math.pi),
+    (("keep_out",), "m", 1.0),
     (("force", "thrust"), "N", 1.0),
     (("pressure", "pressure_drop"), "bar", 1e-5),
     (("heat_rate",), "kW", 1e-3),
@@ -49,11 +53,13 @@ def material_rows(summary: dict[str, Any], initial: float) -> list[dict[str, Any
 
 def further_rows(summary: dict[str, Any]) -> Rows:
     """Return the recession, and whatever else the summary holds."""
-    others = {key: value for key, value in summary.items() if key not in _PLACED}
+    others = {key: value for key, value in summary.items() if key not in _KEYS_SHOWN_ELSEWHERE}
     if not (summary["recession"]["max"] or summary["recession"].get("rate")):
         del others["recession"]
     for each in summary["materials"]:
-        others[f"{each['name']}:"] = {k: v for k, v in each.items() if k not in _IN_THE_MARGINS}
+        others[f"{each['name']}:"] = {
+            k: v for k, v in each.items() if k not in _MATERIAL_TABLE_KEYS
+        }
     return [
         (_words(name), _figure(name, value))
         for name, value in _flattened(others, " ")
@@ -87,8 +93,9 @@ def assumptions(summary: dict[str, Any], case: dict[str, Any]) -> Iterator[str]:
             "after shutdown, but heating that never stops only as far as that."
         )
     for kind in dict.fromkeys(boundary["kind"] for boundary in case["boundary"]):
-        specs = plugins("coupled.loads", only=kind).values()
-        yield from (spec.assumption for spec in specs if spec.assumption)
+        spec = ({KIND: UserBoundary} | plugins("coupled.loads", only=kind)).get(kind)
+        if spec and spec.assumption:
+            yield spec.assumption
     yield "Any surface that has no boundary is insulated."
     for material in case["material"]:
         yield f"The properties of {material['name']} are from: {material['source']}."
@@ -114,7 +121,8 @@ def _figure(name: str, value: Any) -> str:
         return plain_text(value)
     if name.endswith("temperature") and not isinstance(value, list):
         return celsius(value)
-    unit, scale = next(((u, s) for ends, u, s in _UNITS if name.endswith(ends)), ("", 1.0))
+    stem = name.rstrip("_0123456789")
+    unit, scale = next(((u, s) for ends, u, s in _UNITS if stem.endswith(ends)), ("", 1.0))
     numbers = value if isinstance(value, list) else [value]
     rounded = (float(f"{round(number * scale, 9):.4g}") + 0.0 for number in numbers)
     return f"{', '.join(map(plain_text, rounded))} {unit}".strip()

@@ -24,8 +24,9 @@ from coupled.jobs.flow import cold_snapshot
 from coupled.jobs.resources import memory_needed
 from coupled.processes import can_fork, in_background
 from coupled.results.answers import BurnLimit
+from coupled.results.rounding import rounded_down
 from coupled.studies.limit.margin import load_margin
-from coupled.studies.limit.search import greatest_surviving, require_limit, rounded_down
+from coupled.studies.limit.search import greatest_surviving, require_limit
 from coupled.studies.trace import lasting_warnings
 
 _HORIZONS = (1e3, 1e6, 1e9)  # s

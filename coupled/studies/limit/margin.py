@@ -9,7 +9,8 @@ from coupled.assessment.load_factor import predicted_boundaries
 from coupled.assessment.trials import Trials
 from coupled.case.case import Case
 from coupled.case.plausibility import may_heat
-from coupled.studies.limit.search import Sample, extrapolated_edge, greatest_surviving, rounded_down
+from coupled.results.rounding import rounded_down
+from coupled.studies.limit.search import Sample, extrapolated_edge, greatest_surviving
 
 _BOUNDS = (1e-3, 100.0)  # beyond them the margin is given as zero, or as having no end
 _TOLERANCE = 0.01

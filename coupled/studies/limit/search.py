@@ -103,11 +103,3 @@ def extrapolated_edge(first: Sample, second: Sample) -> float:
     slope = (y2 - y1) / (x2 - x1) if x1 != x2 else 0.0
     inverse = x2 + (1 - y2) / slope if slope > 0 else (0.0 if y2 > 1 else math.inf)
     return 1 / min(max(inverse, 1 / (_MAX_STRIDE * value)), _MAX_STRIDE / value)
-
-
-def rounded_down(value: float) -> float:
-    """Return a positive value to four significant figures, and never above itself."""
-    if value <= 0:
-        return 0.0
-    step = 10.0 ** (math.floor(math.log10(value)) - 3)
-    return float(f"{math.floor(value / step + 1e-9) * step:.4g}")

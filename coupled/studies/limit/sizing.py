@@ -5,9 +5,11 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
-from coupled.assessment.load_factor import load_factor
+from coupled.assessment.load_factor import load_factor, upper_bounds, with_keys
+from coupled.assessment.reliance import reliance_warnings
 from coupled.assessment.trials import Trial, Trials, impossible
 from coupled.case.case import Case
+from coupled.case.model import build_model
 from coupled.case.reading import CaseSource, load_case
 from coupled.case.timing import timing_warnings
 from coupled.diagnostics import CaseWarning, warning_records
@@ -60,6 +62,7 @@ def least_value(
     safe, failed = (high, low) if high[1].survives else (low, high)
     safe, failed = narrow(search.trial, safe, failed, search.close)
     value = search.typed(safe[0])
+    refusal = () if failed[1].run else search.warnings(failed[1])
     return Sizing(
         found
         | {
@@ -68,9 +71,7 @@ def least_value(
             "bound": "least" if high[1].survives else "greatest",
             "survives": True,
             "material": _failed_material(failed[1]),
-            "warnings": warning_records(
-                (*timing, *_warnings(safe[1]), *(() if failed[1].run else _warnings(failed[1])))
-            ),
+            "warnings": warning_records((*timing, *search.warnings(safe[1]), *refusal)),
         }
     )
 
@@ -81,6 +82,7 @@ class _Search:
     def __init__(self, case: Case, key: str, unit: str, start: float, factor: float) -> None:
         self.case, self.key, self.unit, self._factor = case, key, unit, factor
         self._trials = Trials()
+        self._cautions: dict[Trial, tuple[CaseWarning, ...]] = {}
         self._run = cache(self._run_once)
         self.whole = False
         if not unit and start.is_integer():
@@ -117,23 +119,27 @@ class _Search:
                     break
         return tried
 
+    def warnings(self, trial: Trial) -> tuple[CaseWarning, ...]:
+        """Return the warnings of one of its trials, or the reason that it could not run."""
+        if trial.run is None:
+            return (CaseWarning("not-possible", trial.refusal),)
+        return (*lasting_warnings(trial.run), *self._cautions[trial])
+
     def _run_once(self, value: Any) -> Trial:
         try:
             case = load_case(self.case, {self.key: value})
             require_limit(case)
-            return self._trials.planned(case, self._factor)
+            model = self._trials.model = build_model(case, self._trials.model)
+            bounds = upper_bounds(model) if self._factor > 1 else {}
+            trial = self._trials.planned(with_keys(case, bounds), self._factor)
         except InputError as error:
             return impossible(f"At {value} the case cannot run: {error}")
+        self._cautions[trial] = tuple(reliance_warnings(model))
+        return trial
 
 
 def _failed_material(trial: Trial) -> str | None:
     return trial.failure.material if trial.failure and trial.run else None
-
-
-def _warnings(trial: Trial) -> tuple[CaseWarning, ...]:
-    if trial.run is None:
-        return (CaseWarning("not-possible", trial.refusal),)
-    return lasting_warnings(trial.run)
 
 
 def _own_value(case: Case, key: str) -> tuple[float, str]:
@@ -159,5 +165,5 @@ def _no_edge(search: _Search, tried: list[Point], timing: Sequence[CaseWarning])
         "bound": None,
         "survives": best.survives,
         "material": _failed_material(best),
-        "warnings": warning_records((warning, *timing, *_warnings(best))),
+        "warnings": warning_records((warning, *timing, *search.warnings(best))),
     }

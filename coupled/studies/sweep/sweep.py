@@ -169,7 +169,10 @@ def _with_decision(row: Row) -> Row:
     """Return a journal's row. One from before there were decisions has not been judged."""
     if row["error"] or "decision" in row:
         return row
-    message = f"Solved with no load factor. Delete {JOURNAL_NAME} to judge it."
+    message = (
+        "Solved by the first release, which had no load factor, and whose plume may heat far less. "
+        f"Delete {JOURNAL_NAME} to solve it again."
+    )
     warnings = [*row["warnings"], {"code": "results-stale", "message": message}]
     return row | {"decision": decision_of(row), "failure": None, "warnings": warnings}
 

@@ -1,0 +1,50 @@
+"""Whether stored results are still those that their case would give."""
+
+import json
+from typing import Any
+
+from coupled.case.case import Case
+from coupled.results.inputs import lowered
+from coupled.results.result import Result
+from coupled.results.store.setup import read_setup
+from coupled.results.store.text_files import json_text
+from coupled.version import PLUME_REVISION
+
+
+def changed_since(case: Case, result: Result) -> list[str]:
+    """Return the names of the case's tables and files that differ from those of a run."""
+    setup, now = read_setup(result.path), json.loads(json_text(case.resolved()))
+    typed = json.loads(json.dumps(lowered(case.document), default=str))
+
+    def has_changed(name: str) -> bool:
+        # An edit can bring in a key of another name, as a table of pressures does a throttle.
+        # The first release kept no typed values, but its results are never cleared.
+        if setup.document and setup.document.get(name) != typed.get(name):
+            return bool(result.case.get(name) != now.get(name))
+        return _differs(result.case.get(name), now.get(name), typed.get(name))
+
+    names = (result.case.keys() | typed.keys()) - {"card"}  # which has no bearing on the results
+    digests = case.file_digests().items()
+    files = [name for name, digest in digests if setup.files.get(name, digest) != digest]
+    return [*filter(has_changed, sorted(names)), *files]
+
+
+def has_older_plume(result: Result) -> bool:
+    """Return whether a run was heated by a plume model that has since been revised."""
+    has_plume = any(load["kind"] == "plume" for load in result.summary["loads"])
+    return has_plume and result.summary.get("plume_revision", 1) != PLUME_REVISION
+
+
+def _differs(stored: Any, now: Any, typed: Any) -> bool:
+    """Compare a stored value with the present one, which was resolved from `typed`.
+
+    A key that was neither stored nor typed is a later release's default, and is no change.
+    """
+    if isinstance(stored, list) and isinstance(now, list) and len(stored) == len(now):
+        typed = typed if isinstance(typed, list) and len(typed) == len(now) else [None] * len(now)
+        return any(map(_differs, stored, now, typed))
+    if isinstance(stored, dict) and isinstance(now, dict):
+        typed = lowered(typed)
+        keys = stored.keys() | typed.keys()
+        return any(_differs(stored.get(key), now.get(key), typed.get(key)) for key in keys)
+    return bool(stored != now)
