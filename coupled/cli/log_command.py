@@ -9,7 +9,6 @@ from cyclopts import Parameter
 
 from coupled.cli import NOT_CONVERGED
 from coupled.cli.options import CasePath, Json, Out, Settings, read_case, read_value
-from coupled.errors import InputError
 
 Log = Annotated[Path, Parameter(help="A table of time, and a column for each probe.")]
 Lag = Annotated[
@@ -62,6 +61,7 @@ def log_command(
         json: Json = False,
     ) -> int:
         from coupled.cli.display import print_json
+        from coupled.studies.inverse.channels import channel_pairs
 
         typed = {"lag": lag, "ignition": ignition, "burn": burn}
         times = {key: read_value(f"--{key}", x, "s") for key, x in typed.items() if x is not None}
@@ -74,7 +74,7 @@ def log_command(
             time_unit=time_unit,
             time_column=time_column,
             sample_rate=rate,
-            channels=_pairs(channels or []),
+            channels=channel_pairs(channels or [], "--channel"),
             engine_column=engine_column,
             **times,
         )
@@ -93,16 +93,3 @@ def firings_sentence(firings: list[dict[str, Any]]) -> str:
         stop = "no sudden shutdown" if end is None else f"shutdown at {end:.2f} s"
         spans.append(f"at {each['ignition']:.2f} s and {stop}")
     return f"Ignition {'; again '.join(spans)}, on the log's clock."
-
-
-def _pairs(options: list[str]) -> dict[str, str]:
-    """Read each COLUMN=PROBE. One option may hold several, with commas between."""
-    pairs = {}
-    for option in options:
-        for text in option.split(",") if option.count("=") > 1 else [option]:
-            column, _, probe = (part.strip() for part in text.rpartition("="))
-            if not (column and probe) or column in pairs:
-                fix = "should name one column, once, and its probe. Write --channel CH1=TS1."
-                raise InputError(f"{text} {fix}", "--channel")
-            pairs[column] = probe
-    return pairs

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from coupled.arrays import Array, length, unit
+from coupled.geometry.simplices import area_vectors
 from coupled.results.plots.display_units import display_title, display_values
 
-# The directions to the eye and upwards that look into a body of revolution, cut open at z = 0.
-CUTAWAY_VIEW = (unit(np.array([-0.3, 0.35, 1.0])), np.array([0.0, 1.0, 0.0]))
 _SECTORS = 32  # round a nozzle or a jet
 
 
@@ -43,12 +42,6 @@ def revolved(start: Array, axis: Array, profile: list[tuple[float, float]]) -> d
     return polydata(points, np.vstack([np.c_[lower], np.c_[upper]]))
 
 
-def area_vectors(points: Array, triangles: Array) -> Array:
-    """Return each triangle's normal, times its area [m²]."""
-    first, second, third = points[triangles.T]
-    return np.cross(second - first, third - first) / 2
-
-
 def upward(jet_directions: list[Any], built_in: bool) -> Array:
     """Return which way is up: z, or in a user's own frame the axis most nearly against the jet."""
     if built_in or not jet_directions:
@@ -61,7 +54,7 @@ def upward(jet_directions: list[Any], built_in: bool) -> Array:
 def eye_direction(points: Array, triangles: Array, heating: Array, up: Array) -> Array:
     """Return the direction from which the side with most `heating` is seen obliquely."""
     weights = (heating - heating.min())[triangles].mean(axis=1) ** 2
-    facing = unit(weights @ area_vectors(points, triangles))
+    facing = unit(weights @ area_vectors(points[triangles]))
     level = facing - (facing @ up) * up
     level = unit(level) if length(level) > 0.1 else _perpendicular(up)
     height = 0.55 if facing @ up > -0.5 else -0.55

@@ -12,6 +12,7 @@ from coupled.editing.keys import Key
 from coupled.errors import InputError, within
 from coupled.formats.units import split_quantity
 from coupled.schema.quantities import Measure
+from coupled.studies.inverse.channels import channel_pairs
 
 # A comma that is not a decimal comma, which has a digit on each side.
 _SEPARATOR = re.compile(r";|,(?!\d)|(?<!\d),")
@@ -58,10 +59,7 @@ def log_options(typed: Mapping[str, str]) -> dict[str, Any]:
         with within(name):
             options[name] = Measure(_LOG_UNITS[name]).read(options[name])
     if "channels" in options:
-        pairs = [pair.rpartition("=") for pair in re.split("[,;]", options["channels"]) if pair]
-        if not all(column.strip() and probe.strip() for column, _, probe in pairs):
-            raise InputError("needs a probe for each column: CH1=TS1, CH2=TS2.", "channels")
-        options["channels"] = {column.strip(): probe.strip() for column, _, probe in pairs}
+        options["channels"] = channel_pairs([options["channels"]], "channels")
     return options
 
 

@@ -11,8 +11,15 @@ from coupled.arrays import Array
 from coupled.editing import drawing
 from coupled.editing.outcomes import results_stamp, stored_result
 from coupled.results.plots.display_units import display_title, display_values
+from coupled.results.plots.solid import (
+    CUTAWAY_VIEW,
+    field_names,
+    is_revolved,
+    masked_values,
+    outer_faces,
+    probe_points,
+)
 from coupled.results.result import Result
-from coupled.results.store.hdf5 import open_store
 
 
 @dataclass(eq=False)
@@ -26,16 +33,10 @@ class _Run:
     eye: Array
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
 
-    def values(self, name: str, time: float) -> Array:
-        """Return a field at the nodes. A coolant's is NaN where there is no coolant."""
-        values = self.result.values(name, time)
-        masked = name.startswith("coolant") and values.any()
-        return np.where(values == 0, np.nan, values) if masked else values
-
     def range(self, name: str) -> tuple[float, float]:
         """Return a field's least and greatest values in the run, so that frames compare."""
         if name not in self.ranges:
-            frames = (self.values(name, time) for time in self.result.times)
+            frames = (masked_values(self.result, name, time) for time in self.result.times)
             ends = np.array([(np.nanmin(values), np.nanmax(values)) for values in frames])
             self.ranges[name] = (float(ends.min()), float(ends.max()))
         return self.ranges[name]
@@ -49,14 +50,12 @@ def field_choices(folder: Path) -> dict[str, Any]:
     result, grid = (run := _run(folder, results_stamp(folder))).result, run.grid
     low, high = np.reshape(grid.bounds, (3, 2)).T
     hot_spot = (np.array(result.summary["peak"]["position"]) - low) / (high - low)
-    with open_store(result.path) as store:
-        names = sorted(store["fields/0"], key=lambda name: name != "temperature")
     return {
-        "fields": names,
+        "fields": field_names(result),
         "times": [] if result.summary["time"]["steady"] else result.times.tolist(),
         "hottest": result.times.tolist().index(result.hottest_time()),
         "hot_spot": dict(zip("xyz", hot_spot.clip(0, 1).tolist(), strict=True)),
-        "section": "z" if _is_revolved(result, grid) else "",
+        "section": "z" if is_revolved(result, grid) else "",
     }
 
 
@@ -70,8 +69,8 @@ def frame(folder: Path, name: str, index: int, axis: str, fraction: float) -> di
     result, grid = run.result, run.grid
     time = result.times[min(index, len(result.times) - 1)]
     grid.points = result.receded_points(time)
-    grid.point_data["values"] = values = run.values(name, time)
-    surface = _outside(grid)
+    grid.point_data["values"] = values = masked_values(result, name, time)
+    surface = outer_faces(grid).triangulate()
     title, _, display_unit = display_title(name).partition(", ")
     facts = [f"Greatest {title}: {display_values(name, np.nanmax(values)):.4g} {display_unit}"]
     if axis:
@@ -98,22 +97,12 @@ def frame(folder: Path, name: str, index: int, axis: str, fraction: float) -> di
 def _run(folder: Path, stamp: object) -> _Run:
     result = stored_result(folder)
     grid = result.mesh(result.hottest_time())
-    surface = _outside(grid)
+    surface = outer_faces(grid).triangulate()
     jets = [each["direction"] for each in result.case["boundary"] if each["kind"] == "plume"]
     up = drawing.upward(jets, "shape" in result.case["geometry"])
     points = np.asarray(surface.points, float)
     eye = drawing.eye_direction(points, surface.regular_faces, surface["temperature"], up)
-    if _is_revolved(result, grid):
-        eye, up = drawing.CUTAWAY_VIEW
+    if is_revolved(result, grid):
+        eye, up = CUTAWAY_VIEW
     grid.clear_data()
-    with open_store(result.path) as store:
-        probes = store["probes/points"][()]
-    return _Run(result, grid, probes, drawing.camera(points, eye, up), eye)
-
-
-def _outside(grid: Any) -> Any:
-    return grid.extract_surface(algorithm="dataset_surface", nonlinear_subdivision=1).triangulate()
-
-
-def _is_revolved(result: Result, grid: Any) -> bool:
-    return bool(grid.n_points > result.summary["mesh"]["nodes"])
+    return _Run(result, grid, probe_points(result), drawing.camera(points, eye, up), eye)

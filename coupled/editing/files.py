@@ -24,7 +24,7 @@ from coupled.schema.section import lower_keys
 
 _MAX_NAME_BYTES = 200
 _NOT_ON_WINDOWS = re.compile(r'[\x00-\x1f\x7f<>:"|?*]')
-_RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)|case\.toml|results$")
+_RESERVED_NAMES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)|case\.toml|results$")
 _PRINTOUT_SUFFIXES = (".out", ".htm", ".html")
 _CURVES = ("thrust", "throttle")
 
@@ -44,7 +44,7 @@ def safe_name(name: str) -> str:
     name = _NOT_ON_WINDOWS.sub("_", name).strip(". ")
     if not name or len(name.encode(errors="replace")) > _MAX_NAME_BYTES:
         raise InputError("That name is empty or too long. Choose another.")
-    return f"_{name}" if _RESERVED.match(name) else name
+    return f"_{name}" if _RESERVED_NAMES.match(name) else name
 
 
 def keep(received: Path, name: str) -> Path:

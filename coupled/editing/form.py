@@ -16,7 +16,7 @@ from coupled.schema.table_source import names_file
 _FIRST_TABS = ("engine", "geometry", "material", "boundary", "probe", "time")
 _MAX_KEYS_ALWAYS_SHOWN = 5  # a longer table hides the optional keys that are not set
 _PROPELLANTS = {"engine.fuel": FUELS, "engine.oxidiser": OXIDISERS}
-_STRAY = "This table has no such key. Clear it."
+_UNKNOWN_KEY_HELP = "This table has no such key. Clear it."
 
 
 @dataclass
@@ -163,7 +163,7 @@ class Form:
     def _cards(self, card: Card, keys: dict[str, Key], values: dict[str, Any]) -> Iterator[Card]:
         """Fill `card` with its fields. Yield it, and then the cards of the tables within it."""
         prefix, inner = f"{card.key}." if card.key else "", list[Card]()
-        strays = [Key(name, "other", _STRAY) for name in values if name not in keys]
+        strays = [Key(name, "other", _UNKNOWN_KEY_HELP) for name in values if name not in keys]
         # With no required key, there is no telling which keys matter most.
         show_all = len(keys) <= _MAX_KEYS_ALWAYS_SHOWN or not any(k.required for k in keys.values())
         for key in sorted([*keys.values(), *strays], key=lambda key: not key.required):

@@ -22,6 +22,7 @@ from coupled.geometry.cells import Block
 from coupled.geometry.imported.faces import Faces
 from coupled.geometry.surface import Surface
 from coupled.jobs.flow import cold_snapshot
+from coupled.results.plots.solid import CUTAWAY_VIEW
 from coupled.results.store.solid_mesh import SolidMesh
 from coupled.schema.section import lower_keys
 
@@ -83,7 +84,7 @@ def _shown(model: Model, document: dict[str, Any], faulty: Path | None = None) -
     up = drawing.upward([jet.direction for jet in jets], bool(body.centreline))
     eye = drawing.eye_direction(points, triangles, flux, up)
     if body.revolved:
-        eye, up = drawing.CUTAWAY_VIEW
+        eye, up = CUTAWAY_VIEW
     # A nozzle that misses may be far off, and the user then needs a good view of the wall.
     landing = [jet for jet in jets if layout.hit(jet.start, jet.direction)]
     chambers = [jet.start + _BELL[-1][0] * jet.diameter * jet.direction for jet in landing]

@@ -34,15 +34,17 @@ class Spec(Boundary):
         return True
 
     def build(self, setting: Setting) -> Load:
-        load = Radiation(setting, self.emissivity, self.temperature)
-        load.follows_wall = True
-        return load
+        return Radiation(setting, self.emissivity, self.temperature)
 
 
 class Radiation(CurveLoad):
     """A load of q = ε σ (T_surroundings⁴ - T⁴), which goes on after shutdown."""
 
     radiates = True
+
+    def __init__(self, setting: Setting, emissivity: Curve, surroundings: Curve) -> None:
+        super().__init__(setting, emissivity, surroundings)
+        self.follows_wall = True  # even if both are constant, since the tangent to T⁴ does
 
     def exchange(self, time: float, wall: Array) -> Exchange:
         emissivity, surroundings = self.values(time, wall)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from coupled.arrays import Array
-from coupled.recession.moving_mesh import SPENT
+from coupled.recession.moving_mesh import SPENT_FRACTION
 from coupled.recession.rates import RecessionRates
 from coupled.recession.state import LayerFailure, RecessionIncrement, RecessionState
 from coupled.recession.wall import RecedingWall
@@ -162,7 +162,7 @@ class RecedingAttempt(StepAttempt):
         columns, remaining = rates.columns, self.remaining
         undermined = columns.undermined(remaining, step.end.temperature)
         holes = remaining[:, -1] < _BURN_THROUGH_FRACTION
-        remaining[undermined], remaining[holes] = SPENT, SPENT
+        remaining[undermined], remaining[holes] = SPENT_FRACTION, SPENT_FRACTION
         newly_exposed = rates.ending | undermined.any(axis=1)
         residual = self._state.energy_residual + rates.surplus_heat(step.melting())
         after = replace(

@@ -4,7 +4,7 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.case.model import Model
-from coupled.recession.moving_mesh import SPENT, MovingMesh
+from coupled.recession.moving_mesh import SPENT_FRACTION, MovingMesh
 from coupled.recession.removal import RemovalHeats
 from coupled.recession.state import RecessionState
 from coupled.solid.conditions import Condition, Conditions, Dirichlet, Robin
@@ -28,7 +28,7 @@ class WallColumns:
 
     def exposed(self, remaining: Array) -> tuple[Array, Array]:
         """Return the index into (column, layer) of each column's outermost remaining layer."""
-        layers = np.minimum((remaining <= SPENT).sum(axis=1), remaining.shape[1] - 1)
+        layers = np.minimum((remaining <= SPENT_FRACTION).sum(axis=1), remaining.shape[1] - 1)
         return np.arange(len(remaining)), layers
 
     def faces(self, remaining: Array) -> Array:
@@ -59,7 +59,7 @@ class WallColumns:
 
     def undermined(self, remaining: Array, temperature: Array) -> Array:
         """Return which layers stand on one that has reached its phase change before them."""
-        bounds, present = self.phase_change_temperatures, remaining > SPENT
+        bounds, present = self.phase_change_temperatures, remaining > SPENT_FRACTION
         molten = temperature[self.layers.nodes[:, self.layers.tops]] >= bounds
         molten &= (bounds < bounds[self.exposed(remaining)][:, None]) & present
         return (molten[:, ::-1].cumsum(axis=1)[:, ::-1] > molten) & present

@@ -75,7 +75,7 @@ class RecessionHistory:
             yield CaseWarning(
                 "steady-recession",
                 f"The face recedes by up to {self.rates.max() * 1e3:.3g} mm/s, so this state does "
-                "not last. The temperatures are those of the unworn wall; run a burn to follow it.",
+                "not last. The temperatures are those of the intact wall; run a burn to follow it.",
             )
         if self.firings == 1 and not self._state.melted:
             yield CaseWarning(

@@ -20,7 +20,7 @@ from coupled.materials.material import Material
 from coupled.matrices import with_values
 from coupled.solid.conduction import Conduction
 
-SPENT = 1e-4  # the fraction of a layer that stays on once it is spent
+SPENT_FRACTION = 1e-4  # the fraction of a layer that stays on once it is spent
 
 
 class MovingMesh:
@@ -46,7 +46,7 @@ class MovingMesh:
         above = self.layers.bottoms.searchsorted(self._levels, "right") - 1
         layers = np.where(self._contacts, above, piece_layers[origins])
         self._moving = np.flatnonzero((layers < self.shape[1]) & ~self._contacts)
-        # Each degree of freedom's place in `left`, flattened; webs come after its end.
+        # Each degree of freedom's place in `remaining`, flattened; webs come after its end.
         self._places = np.where(
             layers < self.shape[1], self._columns * self.shape[1] + layers, np.prod(self.shape)
         )
@@ -89,7 +89,8 @@ class MovingMesh:
         # The square of a column's section is linear in the volume above it.
         above = 1 - fractions * (1 - self._fraction_above)
         through = (1 + area_ratio * above) / (1 + area_ratio * self._fraction_above) / fractions
-        through[self._contacts] = np.where(fractions[self._contacts] > SPENT, 1, 1 / SPENT)
+        present = fractions[self._contacts] > SPENT_FRACTION
+        through[self._contacts] = np.where(present, 1, 1 / SPENT_FRACTION)
         # The links of the receded nodes change, and so do their neighbours' links back to them.
         links, receded = intact.stiffness.data.copy(), fractions < 1
         touched = np.flatnonzero(receded.take(self._links[1]) | receded.take(self._links[2]))
@@ -107,7 +108,7 @@ class MovingMesh:
 
     def recession(self, remaining: Array) -> Array:
         """Return the depth [m] that each column has lost."""
-        gone = np.where(remaining > SPENT, 1 - remaining, 1.0)
+        gone = np.where(remaining > SPENT_FRACTION, 1 - remaining, 1.0)
         return (self.layers.thicknesses * _depth_fraction(gone, self._area_ratio)).sum(axis=1)
 
     def area_ratios(self, remaining: Array) -> Array:

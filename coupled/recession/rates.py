@@ -4,7 +4,7 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.recession.columns import WallColumns
-from coupled.recession.moving_mesh import SPENT
+from coupled.recession.moving_mesh import SPENT_FRACTION
 from coupled.recession.state import RecessionState
 from coupled.solid.conditions import Conditions
 from coupled.solid.conduction import Conduction
@@ -12,7 +12,7 @@ from coupled.solid.linalg.linear import SolveFailed
 
 _RATE_TOLERANCE = 0.01  # of the fastest column's rate; the energy residual goes to the next step
 _NEGLIGIBLE_INCREMENT = 1e-6  # of a layer
-_NEARLY_ALL = 0.97  # of what is left of a layer
+_MAX_TRIAL_FRACTION = 0.97  # of what is left of a layer
 _MAX_RESIDUAL_CORRECTION = 0.25  # of a step's own heat, so that a short step is not swamped
 
 
@@ -26,9 +26,9 @@ class RecessionRates:
         self.columns, self._state, self._duration = columns, state, duration
         self.exposed, self._faces = columns.exposed(state.remaining), columns.faces(state.remaining)
         self._last_layer = self.exposed[1] == state.remaining.shape[1] - 1
-        self._max_rates = (state.remaining[self.exposed] - SPENT) / duration
+        self._max_rates = (state.remaining[self.exposed] - SPENT_FRACTION) / duration
         self._latent = columns.latent[self.exposed] * duration  # J for each unit of rate
-        self.values = np.minimum(state.rates, _NEARLY_ALL * self._max_rates)
+        self.values = np.minimum(state.rates, _MAX_TRIAL_FRACTION * self._max_rates)
         # Where a layer ends within the step, its rate is fixed, and the rest warms the next.
         self.ending = np.zeros(len(self._faces), bool)
         self.first_ending = duration  # s into the step
@@ -38,7 +38,7 @@ class RecessionRates:
         """Return what is left of each (column, layer), that fraction of the way into the step."""
         remaining = self._state.remaining.copy()
         remaining[self.exposed] -= self.values * self._duration * fraction
-        return np.where(remaining > SPENT * (1 + 1e-6), remaining, SPENT)
+        return np.where(remaining > SPENT_FRACTION * (1 + 1e-6), remaining, SPENT_FRACTION)
 
     def conduction(self, fraction: float) -> Conduction:
         """Return the moving mesh's matrices, that fraction of the way into the step."""
@@ -71,7 +71,7 @@ class RecessionRates:
         wanted = (self.values + residual / self._secant(slope, residual)).clip(min=0)
         wanted[np.isinf(self.columns.phase_change_temperatures[self.exposed])] = 0
         # A correction may overshoot, so a layer ends only if it still would with nearly all gone.
-        nearly = _NEARLY_ALL * self._max_rates
+        nearly = _MAX_TRIAL_FRACTION * self._max_rates
         wanted = np.where(self.values < nearly, np.minimum(wanted, nearly), wanted)
         ending = (wanted >= self._max_rates) & ~self.ending
         if (ending & self._last_layer).any():

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from coupled.arrays import Array
 from coupled.case.model import Model
-from coupled.recession.moving_mesh import SPENT, MovingMesh
+from coupled.recession.moving_mesh import SPENT_FRACTION, MovingMesh
 
 _DEPTH_TOLERANCE = 1e-12  # m
 
@@ -66,14 +66,14 @@ class RecessionIncrement:
         before, after = self.before.fixed_mesh_depth[node], self.after.fixed_mesh_depth[node]
         if after <= self.fixed_mesh_thickness:
             return 1.0
-        left = max(self.fixed_mesh_thickness - before, 0)
-        return float(left / max(after - before, _DEPTH_TOLERANCE))
+        thickness = max(self.fixed_mesh_thickness - before, 0)
+        return float(thickness / max(after - before, _DEPTH_TOLERANCE))
 
     def lowest(self, model: Model, values: Sequence[float]) -> Array:
         """Return, at each node, the least of one value for each material that is still there."""
         if self.mesh is None:
             return model.conduction.lowest(values)
-        return self.mesh.lowest(values, self.after.remaining <= SPENT)
+        return self.mesh.lowest(values, self.after.remaining <= SPENT_FRACTION)
 
     def depths(self, fraction: float = 1.0) -> Array:
         """Return the depth [m] lost at each node of the original faces, that far into the step."""

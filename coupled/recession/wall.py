@@ -9,7 +9,7 @@ from coupled.arrays import Array
 from coupled.case.model import Model
 from coupled.recession.columns import WallColumns
 from coupled.recession.fixed_mesh import FixedMeshAblation
-from coupled.recession.moving_mesh import SPENT
+from coupled.recession.moving_mesh import SPENT_FRACTION
 from coupled.recession.removal import RemovalHeats
 from coupled.recession.state import RecessionState
 from coupled.solid.conditions import Conditions
@@ -44,7 +44,7 @@ class RecedingWall:
         """Return, at each node, the least of one value for each material that is still there."""
         if self.mesh is None:
             return self.model.conduction.lowest(values)
-        return self.mesh.lowest(values, remaining <= SPENT)
+        return self.mesh.lowest(values, remaining <= SPENT_FRACTION)
 
     def max_duration(self, state: RecessionState) -> float:
         """Return the longest step [s] that the rates of that state allow."""

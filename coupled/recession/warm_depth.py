@@ -1,4 +1,4 @@
-"""How deep a wall is warm under a face that is held at its phase-change temperature."""
+"""How deep a wall is warm under a face that stays at its phase-change temperature."""
 
 import numpy as np
 from scipy.linalg import solve_banded
@@ -23,7 +23,8 @@ class WarmDepth:
         """The wall starts at the temperature `initial` [K]."""
         warming = material.at(np.linspace(initial, material.phase_change_temperature, 200))
         self._kirchhoff = np.ptp(warming.kirchhoff)
-        fluxes, heats = _held_slab(*map(_from_0_to_1, (warming.enthalpy, warming.kirchhoff)))
+        enthalpies, potentials = map(_from_0_to_1, (warming.enthalpy, warming.kirchhoff))
+        fluxes, heats = _dirichlet_slab(enthalpies, potentials)
         decays = np.geomspace(100, 1e-3, 2000)  # the thickness over δ
         self._spans = np.pi / 2 * fluxes  # the thickness over 2Θ / (πq)
         self._ratios = self._spans / np.interp(heats, -np.expm1(-decays) / decays, decays)
@@ -38,8 +39,8 @@ def _from_0_to_1(values: Array) -> Array:
     return (values - values[0]) / np.ptp(values)
 
 
-def _held_slab(enthalpies: Array, potentials: Array) -> tuple[Array, Array]:
-    """Solve ∂H/∂t = ∂²Θ/∂z² in a unit slab whose face is held at H = Θ = 1, by implicit steps.
+def _dirichlet_slab(enthalpies: Array, potentials: Array) -> tuple[Array, Array]:
+    """Solve ∂H/∂t = ∂²Θ/∂z² in a unit slab whose face is fixed at H = Θ = 1, by implicit steps.
 
     The arguments tabulate H against Θ. Return the flux at the face and the heat in the slab, from
     the latest time to the earliest.

@@ -169,9 +169,9 @@ class BurnLimit(Answer):
     criteria: Table
 
     def _headline(self) -> str:
-        doubt = "NOT JUDGED. " if self.criteria["serious"] else ""
+        prefix = "NOT JUDGED. " if self.criteria["serious"] else ""
         factored = f"At the load factor, {_burn(self.allowed_burn)}."
-        return f"{doubt}{factored} At the predicted load, {_burn(self.burn)}."
+        return f"{prefix}{factored} At the predicted load, {_burn(self.burn)}."
 
 
 def _burn(seconds: float | None) -> str:

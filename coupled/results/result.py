@@ -13,6 +13,7 @@ import numpy as np
 from coupled.arrays import Array
 from coupled.errors import InputError, choose
 from coupled.results.answers import Summary
+from coupled.results.plots.solid import field_names
 from coupled.results.store.folder import finish_replacement
 from coupled.results.store.hdf5 import STORE_NAME, open_store, read_json
 from coupled.results.store.xdmf import XDMF_NAME
@@ -97,13 +98,11 @@ class Result:
         import pyvista
 
         points = self.receded_points(time)
-        with self._open() as store:
-            names = sorted(store["fields/0"], key=lambda name: name != "temperature")
         if not (self.path / XDMF_NAME).is_file():
             raise InputError(f"{self.path / XDMF_NAME} is missing. Run the case again.")
         grid = pyvista.get_reader(self.path / XDMF_NAME).read()
         grid.points = points
-        for name in names:
+        for name in field_names(self):
             grid.point_data[name] = self.values(name, time)
         grid.set_active_scalars("temperature")
         return grid

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import coupled
-from coupled.editing.drawing import area_vectors
 from coupled.editing.fields import field_choices, frame
+from coupled.geometry.simplices import area_vectors
 from tests.support import boundary, slab, write_case
 
 
@@ -21,7 +21,7 @@ def test_a_section_is_closed_and_shows_the_linear_profile_of_steady_conduction(t
     view = frame(tmp_path, "temperature", choices["hottest"], "x", 0.5)
     points = unpacked(view["wall"]["points"]).reshape(-1, 3)
     triangles = unpacked(view["wall"]["polys"]).reshape(-1, 4)[:, 1:]
-    area = np.linalg.norm(area_vectors(points, triangles), axis=1).sum()
+    area = np.linalg.norm(area_vectors(points[triangles]), axis=1).sum()
     assert area == pytest.approx(2 * (0.2 * 0.01 + 0.2 * 0.02 + 0.01 * 0.02), rel=1e-3)
     assert view["colours"]["ticks"] == ["500", "400", "300", "200", "100"]
     fractions = unpacked(view["colours"]["fractions"])

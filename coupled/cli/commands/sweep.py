@@ -28,13 +28,7 @@ def command(
     json: Json = False,
 ) -> int:
     """Run many cases, for one table and one plot."""
-    from coupled.cli.display import (
-        print_json,
-        print_table,
-        print_warnings,
-        progress_bar,
-        say,
-    )
+    from coupled.cli.display import print_json, print_table, print_warnings, progress_bar, say
     from coupled.processes import core_count
     from coupled.studies.sweep.sweep import sweep
     from coupled.studies.sweep.variations import parse_variations

@@ -113,9 +113,8 @@ def _blunt_flow(
     rise = np.interp(cosine, _SWEEP_COSINES, rises / _SWEEP_COSINES**2) * cosine**2
     exponent = np.interp(cosine, _SWEEP_COSINES, exponents)
     peak, total = stream.air.pressure + rise, enthalpy + (stream.speed * cosine) ** 2 / 2
-    angle_sine_squared = np.clip(
-        1 - (inclination_sine / cosine) ** 2, 1e-8, 1
-    )  # sin² of the angle round the edge
+    # This is sin² of the angle round the edge.
+    angle_sine_squared = np.clip(1 - (inclination_sine / cosine) ** 2, 1e-8, 1)
     drop = np.minimum(rise * angle_sine_squared / peak, 1 - 1e-12)
     kinetic = -total * np.expm1(exponent * np.log1p(-drop))
     return InviscidFlow(

@@ -126,9 +126,8 @@ class Flight(Load):
         flow = self._flow(time)
         air = HotAir(flow.pressure)
         layer = continuum_layer(flow, air.enthalpy(wall))
-        conductance = rarefied_conductance(flow, layer.conductance) * self._options.multiplier.at(
-            time, wall
-        )
+        multiplier = self._options.multiplier.at(time, wall)
+        conductance = rarefied_conductance(flow, layer.conductance) * multiplier
         recovery = layer.recovery_enthalpy
         return Exchange.by_enthalpy(air, conductance, recovery, flow.pressure, wall), layer
 
@@ -136,11 +135,8 @@ class Flight(Load):
         """Return the streamlines at the two incidences round this one, and the second's weight."""
         incidence = self._trajectory.incidence
         if np.ptp(incidence.values) == 0:
-            return (
-                self._streamlines(incidence.values[0]),
-                self._streamlines(incidence.values[0]),
-                0.0,
-            )
+            only = self._streamlines(incidence.values[0])
+            return only, only, 0.0
         below, fraction = divmod(float(incidence(time)) / _INCIDENCE_STEP, 1)
         first, second = (self._streamlines((below + step) * _INCIDENCE_STEP) for step in (0, 1))
         return first, second, fraction

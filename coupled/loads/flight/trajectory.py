@@ -18,6 +18,7 @@ MEASURES = {
 }
 _MIN_SPEED = 0.1  # m/s, which keeps the boundary layer's formulae finite on the pad
 _PULSE_SAMPLES = 2000
+_MAX_INCIDENCE_BREAKPOINTS = 50
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,5 @@ class Trajectory:
         curves = [Curve("time", times, history) for history in histories]
         typed = self.incidence.breakpoints()
         # A logged incidence wobbles at every row; that is left to the step control.
-        return [time for curve in curves for time in curve.breakpoints()] + typed * (
-            len(typed) < 50
-        )
+        typed = typed if len(typed) < _MAX_INCIDENCE_BREAKPOINTS else []
+        return [time for curve in curves for time in curve.breakpoints()] + typed

@@ -24,7 +24,7 @@ _MIN_HEAT_ON_WALL, _MIN_AREA_ON_WALL, _MIN_COVERED = 0.5, 0.25, 0.05
 _MAX_HEAT_OFF_WALL, _MAX_UNCOVERED, _MAX_PEAK_LOSS = 0.02, 0.05, 0.05
 # Inch to centimetre, and metre to foot. Any other wrong unit leaves too little covered.
 _CLOSE_UNIT_RATIOS, _BOX_TOLERANCE = (2.54, 1 / 0.3048), 0.05
-_COINCIDENT = 1e-7  # of the cloud's size; points that are closer are merged
+_MERGE_DISTANCE = 1e-7  # of the cloud's size; points that are closer are merged
 
 
 class Mapped(CurveLoad):
@@ -88,7 +88,7 @@ def _distinct(cloud: CloudHeating, revolved: bool) -> tuple[Array, Array]:
     points, exchange = cloud.points, cloud.exchange
     if revolved:
         points = np.c_[points[:, 0], np.hypot(points[:, 1], points[:, 2]), np.zeros(len(points))]
-    cells = np.round(points / (_COINCIDENT * length(np.ptp(points, axis=0)) or 1.0))
+    cells = np.round(points / (_MERGE_DISTANCE * length(np.ptp(points, axis=0)) or 1.0))
     _, first, groups = np.unique(cells, axis=0, return_index=True, return_inverse=True)
     product = exchange.coefficient * exchange.recovery_temperature
     fields = np.broadcast_arrays(exchange.coefficient, product, exchange.flux)

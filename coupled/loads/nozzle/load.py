@@ -123,9 +123,8 @@ class Nozzle(Load):
                 "The wall is narrowest at one end, so the gas is taken to choke there and not at "
                 "the waist. Check that the contour is the whole nozzle, and r its radius.",
             )
-        separated = (self._pressure < SEPARATION_PRESSURE_RATIO * self.setting.ambient.pressure) & (
-            self.mach > 1
-        )
+        separation_pressure = SEPARATION_PRESSURE_RATIO * self.setting.ambient.pressure
+        separated = (self._pressure < separation_pressure) & (self.mach > 1)
         if separated.any():
             yield CaseWarning(
                 "nozzle-separation",

@@ -21,7 +21,6 @@ class Spec(Boundary):
 
     multiplier: Annotated[Curve, varying(NUMBER.between(0, 100))] = Curve.constant(1)
     """A factor on the heat-transfer coefficient."""
-    # A point on the axis and the direction of the flow, for an imported mesh.
     origin: Point = (0.0, 0.0, 0.0)
     """For an imported mesh: a point on the axis."""
     direction: Direction = (1.0, 0.0, 0.0)

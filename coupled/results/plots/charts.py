@@ -51,6 +51,11 @@ def legend(axes: Any, title: str | None = None) -> None:
     axes.legend(lines, names, title=title, loc="upper left", bbox_to_anchor=(1, 1))
 
 
+def shade_burn(axes: Any, timing: dict[str, Any]) -> None:
+    """Shade the burn on an axis of time, given the `time` of a transient run's summary."""
+    axes.axvspan(0, min(timing["burn"], timing["end"]), color="#ffb74d", alpha=0.13, lw=0)
+
+
 def plain_logarithmic(axis: Any) -> None:
     """Label a logarithmic axis with plain numbers, such as 0.1 and 10."""
     axis.set_major_formatter("{x:g}")

@@ -18,11 +18,8 @@ _DIMENSIONLESS = ("", 1.0, 0.0)
 
 def display_title(name: str) -> str:
     """Return an axis label for the field `name`, such as `heat flux, MW/m²`."""
-    return (
-        f"{name.replace('_', ' ')}, {_DISPLAY_UNITS.get(si_unit(name), _DIMENSIONLESS)[0]}".rstrip(
-            ", "
-        )
-    )
+    unit, words = _DISPLAY_UNITS.get(si_unit(name), _DIMENSIONLESS)[0], name.replace("_", " ")
+    return f"{words}, {unit}" if unit else words
 
 
 def display_values(name: str, values: Array) -> Array:

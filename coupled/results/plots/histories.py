@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from coupled.formats.units import ZERO_CELSIUS
 from coupled.results.answers import headline
-from coupled.results.plots.charts import STYLE, legend
+from coupled.results.plots.charts import STYLE, legend, shade_burn
 from coupled.results.plots.display_units import display_title, display_values
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def _draw_transient(result: "Result", upper: Any, lower: Any) -> None:
     lower.plot(result.times, display_values("heat_flux", flux), "k", label="greatest")
     lower.set(xlabel="time, s", xlim=(0, result.times[-1]))
     for axes in (upper, lower):
-        axes.axvspan(0, result.summary["time"]["burn"], color="#ffb74d", alpha=0.13, lw=0)
+        shade_burn(axes, result.summary["time"])
 
 
 def _draw_steady(result: "Result", upper: Any, lower: Any) -> None:

@@ -12,7 +12,11 @@ from coupled.formats.units import ZERO_CELSIUS
 from coupled.results.plots.charts import chart, legend
 
 # For each SI unit: the one shown, its zero, and its size.
-_SHOWN = {"K": ("°C", ZERO_CELSIUS, 1.0), "Pa": ("bar", 0.0, 1e5), "W/m^2": ("MW/m²", 0.0, 1e6)}
+_DISPLAY_UNITS = {
+    "K": ("°C", ZERO_CELSIUS, 1.0),
+    "Pa": ("bar", 0.0, 1e5),
+    "W/m^2": ("MW/m²", 0.0, 1e6),
+}
 _MAX_POINTS = 4000  # of one series
 _MAX_PANELS = 24
 _DROPPED_COLOURS = ("#c62828", "#d9822b", "#7b1fa2", "#5d4037")
@@ -29,7 +33,7 @@ def plot_signals(signals: Sequence[Signal], title: str, path: Path) -> None:
 
 
 def _draw(axes: Any, signal: Signal) -> None:
-    unit, zero, size = _SHOWN.get(signal.unit, (signal.unit, 0.0, 1.0))
+    unit, zero, size = _DISPLAY_UNITS.get(signal.unit, (signal.unit, 0.0, 1.0))
     low, high = -np.inf, np.inf
     if signal.values.size and (margin := 0.15 * np.ptp(signal.values)):
         low, high = signal.values.min() - margin, signal.values.max() + margin

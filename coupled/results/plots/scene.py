@@ -17,8 +17,8 @@ from coupled.errors import InputError, choose
 from coupled.geometry.source import JetAxis
 from coupled.results.plots.display_units import display_title, display_values
 from coupled.results.plots.markers import add_nozzle, label_probes, label_probes_aside
+from coupled.results.plots.solid import field_names, is_of_coolant, masked_values, probe_points
 from coupled.results.plots.viewpoint import chosen_view
-from coupled.results.store.hdf5 import open_store
 
 if TYPE_CHECKING:
     from coupled.results.result import Result
@@ -45,19 +45,13 @@ def show(
     """
     if screenshot is None and not _has_display():
         raise InputError("there is no display to open a window on. Use --screenshot picture.png.")
-    with open_store(result.path) as store:
-        field = choose(field, store["fields/0"], "field", "--field")
-        probes = store["probes/points"][()]
+    field, probes = choose(field, field_names(result), "field", "--field"), probe_points(result)
     hottest = result.hottest_time()
     time, title = hottest if time is None else time, display_title(field)
-    of_coolant, font = field.startswith("coolant"), 18 if nozzles is None else 34
+    of_coolant, font = is_of_coolant(field), 18 if nozzles is None else 34
 
     def values(when: float) -> Array:
-        si = result.values(field, when)
-        # A coolant's fields are zero where there is none, which is left grey.
-        return display_values(
-            field, np.where(si == 0, np.nan, si) if of_coolant and si.any() else si
-        )
+        return display_values(field, masked_values(result, field, when))
 
     first, jets = values(time), [JetAxis(**each) for each in nozzles or ()]
     focus = 1.0 * np.isfinite(first) if of_coolant else result.values("temperature", hottest)
@@ -69,19 +63,13 @@ def show(
     low, high = np.nanmin(scaled), np.nanmax(scaled)
     if field == "temperature":  # so that only cold metal is grey
         low = min(low, *display_values(field, np.array([result.case["ambient"]["temperature"]])))
-    bar = {"vertical": True, "position_x": 0.87, "position_y": 0.15, "height": 0.65, "width": 0.09}
-    bar_text = {
-        "fmt": " %.0f" if high - low > 40 else " %.4g",
-        "title": f"{fill(title, 18) if nozzles is None else title.partition(', ')[2]}\n ",
-        "title_font_size": font,
-        "label_font_size": font,
-    }
+    caption = fill(title, 18) if nozzles is None else title.partition(", ")[2]
     plotter.add_mesh(
         surface,
         scalars=title,
         cmap=_COLOURS,
         clim=(low, max(high, low + 1e-6)),
-        scalar_bar_args=bar | bar_text,
+        scalar_bar_args=_colour_bar(caption, high - low, font),
         ambient=0.35,
         diffuse=0.65,
     )
@@ -147,6 +135,18 @@ def save_picture(plotter: Any, path: Path) -> None:
         raise InputError(f"cannot write {path}: {error}. Name a .png file.") from None
     finally:
         plotter.close()
+
+
+def _colour_bar(caption: str, span: float, font: int) -> dict[str, Any]:
+    """Return pyvista's options for a bar at the right, whose values cover that `span`."""
+    place = {"position_x": 0.87, "position_y": 0.15, "height": 0.65, "width": 0.09}
+    return place | {
+        "vertical": True,
+        "fmt": " %.0f" if span > 40 else " %.4g",
+        "title": f"{caption}\n ",
+        "title_font_size": font,
+        "label_font_size": font,
+    }
 
 
 def _has_display() -> bool:

@@ -10,12 +10,10 @@ from scipy import sparse
 from coupled.arrays import Array, length, unit
 from coupled.geometry.source import JetAxis
 from coupled.matrices import selection_matrix
+from coupled.results.plots.solid import CUTAWAY_VIEW, is_revolved, outer_faces
 
 if TYPE_CHECKING:
     from coupled.results.result import Result
-
-# The directions to the eye and upwards that look into a cut-open body of revolution.
-_CUTAWAY = (np.array([-0.3, 0.35, 1.0]), np.array([0.0, 1.0, 0.0]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +34,14 @@ def chosen_view(result: "Result", focus: Array, jets: Sequence[JetAxis] = ()) ->
     grid.point_data["node"] = np.arange(grid.n_points)
 
     def view_of(cells: Any, eye: Array, up: Array, is_section: bool = False) -> View:
-        surface = _outside(cells)
+        surface = outer_faces(cells)
         weights = selection_matrix(np.array(surface.point_data["node"]), grid.n_points)
         return View(surface, weights, eye, up, is_section)
 
-    if grid.n_points > result.summary["mesh"]["nodes"]:  # it is revolved, and loses a quarter
+    if is_revolved(result, grid):  # a quarter of it is cut away
         kept = (grid.cell_centers().points[:, 1:] < 0).any(axis=1)
-        return view_of(grid.extract_cells(kept), *_CUTAWAY)
-    surface = _outside(grid)
+        return view_of(grid.extract_cells(kept), *CUTAWAY_VIEW)
+    surface = outer_faces(grid)
     heat = focus[surface.point_data["node"]]
     normals = np.array(surface.compute_normals(auto_orient_normals=True).point_data["Normals"])
     facing, spot = unit((heat - heat.min()) ** 4 @ normals), surface.points[heat.argmax()]
@@ -68,17 +66,13 @@ def standoffs(result: "Result", nozzles: Sequence[dict[str, Any]]) -> list[float
     """Return the distance [m] from each nozzle to the solid: along its axis, if that meets it."""
     if not nozzles:
         return []
-    surface, found = _outside(result.mesh(result.times[0])), []
+    surface, found = outer_faces(result.mesh(result.times[0])), []
     for nozzle in nozzles:
         start = np.array(nozzle["start"])
         reach = length(start - surface.center) + surface.length
         hits, _ = surface.ray_trace(start, start + reach * np.array(nozzle["direction"]))
         found.append(float(length((hits if len(hits) else surface.points) - start).min()))
     return found
-
-
-def _outside(grid: Any) -> Any:
-    return grid.extract_surface(algorithm="dataset_surface", nonlinear_subdivision=1)
 
 
 def _oblique(facing: Array, jets: Sequence[JetAxis]) -> tuple[Array, Array]:

@@ -19,7 +19,7 @@ OLDER_PLUME = (
     "The plume model has changed since this run, and may now give much more heating. Run it again."
 )
 _PROPELLANT_KEYS = ("preset", "propellant", "oxidiser", "oxidizer", "fuel", "file")
-_SAME_MULTIPLIER = 0.01
+_MULTIPLIER_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ def calibration_sentence(found: Calibration, result: Result) -> str:
     low, high = found.interval
     used = [each.get("multiplier") for each in result.case["boundary"]]
     in_use = any(
-        isinstance(each, float) and abs(each / found.multiplier - 1) < _SAME_MULTIPLIER
+        isinstance(each, float) and abs(each / found.multiplier - 1) < _MULTIPLIER_TOLERANCE
         for each in used
     )
     return (

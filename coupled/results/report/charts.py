@@ -9,7 +9,7 @@ from typing import Any
 
 from coupled.assessment.abort import AbortReading
 from coupled.formats.units import ZERO_CELSIUS
-from coupled.results.plots.charts import chart, legend, plain_logarithmic
+from coupled.results.plots.charts import chart, legend, plain_logarithmic, shade_burn
 from coupled.results.plots.display_units import display_title, display_values
 from coupled.results.result import Result
 from coupled.results.store.hdf5 import open_store, read_json
@@ -35,7 +35,7 @@ def probe_chart(result: Result, aborts: Sequence[AbortReading]) -> bytes | None:
     traces = {name: (result.probe_times, values) for name, values in result.probes.items()}
     readings = {each.probe: each.reading for each in aborts}
     with chart(image, height=3.2, width=4.8, dpi=220) as (axes,):
-        axes.axvspan(0, min(timing["burn"], timing["end"]), color="#ffb74d", alpha=0.13, lw=0)
+        shade_burn(axes, timing)
         for name, (times, values) in (traces or {"hot spot": result.hottest_history()}).items():
             (line,) = axes.plot(times, values - ZERO_CELSIUS, label=name)
             if reading := readings.get(name):
@@ -52,8 +52,7 @@ def history_chart(result: Result) -> bytes | None:
         return None
     times, hottest = result.hottest_history()
     with chart(image, height=4) as (axes,):
-        burn = min(summary["time"]["burn"], summary["time"]["end"])
-        axes.axvspan(0, burn, color="#ffb74d", alpha=0.13, lw=0)
+        shade_burn(axes, summary["time"])
         axes.plot(times, hottest - ZERO_CELSIUS, "k", lw=2, label="hottest point")
         for name, values in result.probes.items():
             axes.plot(result.probe_times, values - ZERO_CELSIUS, label=name)

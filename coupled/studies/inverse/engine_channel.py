@@ -20,9 +20,11 @@ from coupled.studies.inverse.pulses import Pulse, split, usual_throttle
 
 _CHAMBER = re.compile(FIRING_NAMES["chamber_pressure"] + r"|\bp_?c\b", re.IGNORECASE)
 _THRUST = re.compile(FIRING_NAMES["thrust"], re.IGNORECASE)
-_ELSEWHERE = re.compile(r"(?i)tank|feed|line|inj|mani|ox|fuel|amb|atm|baro|water|cool|purge|weight")
-_LEVEL = 0.03  # of the peak; a pulse that varies by less is taken as constant
-_NOTABLE_LEVEL = (0.85, 1.15)  # of the case's chamber pressure
+_OTHER_PLACES = re.compile(
+    "tank|feed|line|inj|mani|ox|fuel|amb|atm|baro|water|cool|purge|weight", re.IGNORECASE
+)
+_MAX_RIPPLE = 0.03  # of the peak; a pulse that varies by less is taken as constant
+_EXPECTED_LEVELS = (0.85, 1.15)  # of the case's chamber pressure
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,7 @@ def _candidates(table: Table) -> list[Column]:
         if converts(c.unit, "N") or (_THRUST.search(c.name) and not converts(c.unit, "K"))
     ]
     chamber = [c for c in pressures if _CHAMBER.search(c.name)]
-    unplaced = [c for c in (*thrusts, *pressures) if not _ELSEWHERE.search(c.name)]
+    unplaced = [c for c in (*thrusts, *pressures) if not _OTHER_PLACES.search(c.name)]
     return list(dict.fromkeys([*chamber, *unplaced]))
 
 
@@ -92,7 +94,7 @@ def _read(
     is_measured = key == "chamber_pressure" and bool(_CHAMBER.search(column.name))
     if not (engine and is_measured):
         throttle, level = replace(throttle, values=throttle.values / ratio), ratio if engine else 1
-    if engine and not _NOTABLE_LEVEL[0] <= ratio <= _NOTABLE_LEVEL[1]:
+    if engine and not _EXPECTED_LEVELS[0] <= ratio <= _EXPECTED_LEVELS[1]:
         use = "That is used" if is_measured else "The case's is used, and the interval allows both"
         text = f"{name} shows {ratio:.0%} of the case's chamber pressure. {use}. Check its unit."
         warnings.append(CaseWarning("firing-level", text))
@@ -112,7 +114,7 @@ def _squared(pulse: Pulse, interval: float) -> Pulse:
         if abs(times[inner] - times[end]) < 1.5 * interval and not throttles[end]:
             times[end], throttles[end] = (times[end] + times[inner]) / 2, throttles[inner]
     ignition, burn = pulse.ignition + float(times[0]), float(np.ptp(times))
-    if np.ptp(throttles) < _LEVEL * throttles.max():
+    if np.ptp(throttles) < _MAX_RIPPLE * throttles.max():
         return Pulse.steady(ignition, burn, float(np.trapezoid(throttles, times)) / burn)
     return Pulse(ignition, burn, Curve("time", times - times[0], throttles))
 

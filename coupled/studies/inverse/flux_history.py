@@ -18,7 +18,7 @@ _JUMP = 3.0  # the prior on a jump, in typical fluxes
 _TILT = 0.08  # the prior on the change of flux over a firing, as a fraction of that on a jump
 _OFFSET = 10.0  # K; the prior on a thermocouple's offset
 _SHARPENINGS = 12
-_REAL_STEP = 15.0  # log of the odds that a sharpened history must win by; it has many ways to win
+_STEP_LOG_ODDS = 15.0  # that a sharpened history must win by, since it has many ways to win
 
 
 class Firing(NamedTuple):
@@ -174,4 +174,5 @@ def sharpened(readings: Readings, basis: Basis) -> Estimate:
     estimate = plain = likeliest(replace(readings, looseness=even), basis)
     for _ in range(_SHARPENINGS):
         estimate = likeliest(replace(readings, looseness=estimate.looseness), basis)
-    return estimate if estimate.cost + _REAL_STEP < plain.cost else replace(plain, looseness=even)
+    has_step = estimate.cost + _STEP_LOG_ODDS < plain.cost
+    return estimate if has_step else replace(plain, looseness=even)

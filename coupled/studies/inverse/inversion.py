@@ -23,10 +23,10 @@ from coupled.studies.stations import under_flux
 from coupled.studies.trace import trace
 
 _MODEL_ERROR = 2e-3  # of the rise: no reading is trusted closer than the model can follow it
-_SETTLED = 5e-3  # of the typical flux
+_FLUX_TOLERANCE = 5e-3  # of the typical flux
 _MAX_ITERATIONS = 8
-_SUDDEN = 3.0  # a ramp this loose is a throttle step, and time steps must land on its ends
-_STRONGEST_NEIGHBOUR = 1.5  # of the flux over a probe; the plume's pattern is cut off there
+_STEP_LOOSENESS = 3.0  # a ramp this loose is a throttle step, and time steps must land on its ends
+_MAX_NEIGHBOUR_RATIO = 1.5  # of the flux over a probe; the plume's pattern is cut off there
 
 
 @dataclass(eq=False)
@@ -80,7 +80,7 @@ class Inversion:
                 track.fluxes = fluxes
                 track.values, track.slopes = track.column.respond(self.times, fluxes)
             retime = count == 0 and any(np.ptp(track.looseness) for track in self.tracks)
-            if moved < _SETTLED and not retime:
+            if moved < _FLUX_TOLERANCE and not retime:
                 break
         self._is_timed = all(firing.shutdown is not None for firing in self.basis.firings)
 
@@ -102,10 +102,9 @@ class Inversion:
         Returns how far they moved, as a fraction of the rise.
         """
         basis, of_probe = self.basis, self.stations.of_probe
-        sharing = (of_probe == np.arange(of_probe.max() + 1)[:, None]) / np.bincount(of_probe)[
-            :, None
-        ]
-        terms = sharing @ [track.estimate.terms for track in self.tracks]
+        counts = np.bincount(of_probe)  # of the probes under each station, which takes their mean
+        means = (of_probe == np.arange(len(counts))[:, None]) / counts[:, None]
+        terms = means @ [track.estimate.terms for track in self.tracks]
         shapes, since = self._shapes(), self.times - basis.ignition
         burn = min(basis.jumps[-1] - basis.ignition, since[-1])
         model = on_mesh_of(self.model, load_case(self.model.case, timed(burn, since[-1])))
@@ -114,18 +113,17 @@ class Inversion:
             moment = basis.ignition + time + (-1e-9 if time > 1e-8 else 1e-9)
             return terms @ basis.at(np.array([moment]))[0] @ shapes
 
-        sudden = np.flatnonzero(
-            np.max([track.looseness for track in self.tracks], axis=0) > _SUDDEN
+        looseness = np.max([track.looseness for track in self.tracks], axis=0)
+        steps = np.flatnonzero(looseness > _STEP_LOOSENESS)
+        breakpoints = np.r_[basis.knots[np.union1d(steps, steps + 1)], basis.jumps] - basis.ignition
+        model = under_flux(
+            model, self.stations.surface, flux, breakpoints[breakpoints > 0].tolist()
         )
-        corners = np.r_[basis.knots[np.union1d(sudden, sudden + 1)], basis.jumps] - basis.ignition
-        model = under_flux(model, self.stations.surface, flux, corners[corners > 0].tolist())
         try:
             run = trace(model, self.stations, since)
         except InputError:
-            if (
-                min(track.values.min() for track in self.tracks)
-                > self.model.case.initial_temperature / 2
-            ):
+            coldest = min(track.values.min() for track in self.tracks)
+            if coldest > self.model.case.initial_temperature / 2:
                 raise
             raise InputError(
                 "no flux that a wall could take gives these readings. Check the probes' depths, "
@@ -157,7 +155,7 @@ class Inversion:
             return stations.shapes
         pattern = cold_snapshot(model)[1].fields["heat_flux"][stations.surface.nodes].clip(min=1)
         own = (stations.reading @ pattern)[np.unique(stations.of_probe, return_index=True)[1]]
-        return stations.shapes * np.minimum(pattern / own[:, None], _STRONGEST_NEIGHBOUR)
+        return stations.shapes * np.minimum(pattern / own[:, None], _MAX_NEIGHBOUR_RATIO)
 
     def _retime(self, readings: list[Readings], search: bool) -> None:
         for index, window in enumerate(self._windows):

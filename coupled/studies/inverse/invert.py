@@ -23,11 +23,11 @@ from coupled.studies.stations import materials_at
 
 _FILES = ("invert.csv", "invert.png", "invert-log.png")
 _MAX_CORRECTIONS = 5
-_CORRECTED = 0.03  # of the rise: the last run's change, of which about a tenth is still to come
-_BAND = 1.96  # standard deviations: 95 %
+_CORRECTION_TOLERANCE = 0.03  # of the rise; about a tenth of the last change is still to come
+_BAND_DEVIATIONS = 1.96  # standard deviations: 95 %
 _METHOD_ERROR = 0.02  # of the surface's rise: the most seen against runs on a finer mesh
-_POOR_FIT = 3.0  # times the noise
-_WIDE_BAND = 0.25  # of the flux
+_MAX_MISFIT = 3.0  # times the noise
+_MAX_BAND = 0.25  # of the flux
 
 
 def invert(
@@ -84,7 +84,7 @@ def invert(
     if sharp := inversion.has_step():
         inversion.solve(sharp)
     for _ in range(_MAX_CORRECTIONS):
-        converged = inversion.correct() < _CORRECTED
+        converged = inversion.correct() < _CORRECTION_TOLERANCE
         inversion.solve(sharp)
         if converged:
             break
@@ -142,7 +142,7 @@ def _probes(inversion: Inversion, times: Array) -> dict[str, Any]:
 
 def _band(track: Track, slopes: Array) -> Array:
     variance = ((slopes @ track.estimate.covariance) * slopes).sum(axis=1)
-    return _BAND * max(track.estimate.misfit, 1) * np.sqrt(variance.clip(min=0))
+    return _BAND_DEVIATIONS * max(track.estimate.misfit, 1) * np.sqrt(variance.clip(min=0))
 
 
 def _warnings(
@@ -164,14 +164,14 @@ def _warnings(
         yield CaseWarning("wide-band", message)
     burning = inversion.basis.burning(times)
     for name, probe in probes.items():
-        if probe["misfit"] > _POOR_FIT:
+        if probe["misfit"] > _MAX_MISFIT:
             yield CaseWarning(
                 "poor-fit",
                 f'No flux follows "{name}" within {probe["misfit"]:.0f} times its noise. Check '
                 "its depth, its contact with the wall, and --lag.",
             )
         flux, error = (np.array(probe[key])[burning] for key in ("heat_flux", "heat_flux_error"))
-        if burning.any() and np.median(error) > _WIDE_BAND * abs(flux).mean():
+        if burning.any() and np.median(error) > _MAX_BAND * abs(flux).mean():
             message = f'"{name}" is too deep or too noisy to say much of the flux. Mind its band.'
             yield CaseWarning("wide-band", message)
 

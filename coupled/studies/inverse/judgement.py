@@ -14,11 +14,11 @@ from coupled.studies.inverse.pulse_fit import CHI_SQUARE_95, MULTIPLIERS
 from coupled.studies.inverse.schedule import case_firings
 
 # These are judgements of what a user would accept, and are not fitted to anything.
-_POOR_SHAPE = 0.04  # of a probe's rise, root mean square
-_NOTABLE_DISAGREEMENT, _POOR_AGREEMENT = 1.08, 1.25  # factors from the common multiplier
+_MAX_SHAPE_MISFIT = 0.04  # of a probe's rise, root mean square
+_NOTABLE_DISAGREEMENT, _MAX_DISAGREEMENT = 1.08, 1.25  # factors from the common multiplier
 _OTHER_BURN, _CONTRADICTED_BURN, _FAR_BURN = 1.03, 1.1, 1.5  # factors from the expected burn
 _USUAL_MULTIPLIERS = (0.3, 3.0)
-_WIDE_INTERVAL = 1.3  # the top over the bottom
+_MAX_INTERVAL_RATIO = 1.3  # the top over the bottom
 
 
 def objections(match: Match) -> Iterator[CaseWarning]:
@@ -31,14 +31,14 @@ def objections(match: Match) -> Iterator[CaseWarning]:
                 f'"{channel.name}" {LATE_START}, so some of its heat is unknown. Log from earlier.'
             )
             yield CaseWarning("poor-fit", text)
-        elif miss > _POOR_SHAPE:
+        elif miss > _MAX_SHAPE_MISFIT:
             text = (
                 f'No multiplier follows "{channel.name}": the best misses by {miss:.0%} of its '
                 "rise. Check its depth and its contact, the wall's thickness and material, and "
                 "any --lag, --ignition or --burn."
             )
             yield CaseWarning("poor-fit", text)
-    if abs(match.disagreements()).max() > math.log(_POOR_AGREEMENT):
+    if abs(match.disagreements()).max() > math.log(_MAX_DISAGREEMENT):
         text = (
             f"One multiplier does not describe this firing: {_extremes(match)}. Check the probes' "
             "places and the engine's aim, and that each column is paired with its own probe."
@@ -65,7 +65,8 @@ def loose_probe(match: Match) -> Thermocouple | None:
     shortfalls = [
         (predicted - measured).mean() / np.ptp(predicted) for _, measured, predicted in curves
     ]
-    is_poor = misfits.max() > _POOR_SHAPE or abs(disagreements).max() > math.log(_POOR_AGREEMENT)
+    disagrees = abs(disagreements).max() > math.log(_MAX_DISAGREEMENT)
+    is_poor = disagrees or misfits.max() > _MAX_SHAPE_MISFIT
     return match.channels[int(np.argmax(shortfalls))] if is_poor else None
 
 
@@ -92,7 +93,7 @@ def cautions(case: Case, match: Match, interval: list[float]) -> Iterator[CaseWa
             "spans them, but a place between the probes may be hotter still."
         )
         yield CaseWarning("probes-disagree", text)
-    elif interval[1] > _WIDE_INTERVAL * interval[0] and schedule.burn_error == math.inf:
+    elif interval[1] > _MAX_INTERVAL_RATIO * interval[0] and schedule.burn_error == math.inf:
         text = (
             "The readings fix the heat, but hardly the time in which it came, so the interval is "
             "wide. If you know the burn, give it with --burn; or log the chamber pressure too."

@@ -16,12 +16,12 @@ from coupled.studies.inverse.schedule import Schedule
 from coupled.studies.inverse.wall import Wall
 
 _MAX_RUNS = 8
-_SETTLED = 0.03  # the change of the multiplier, or of a firing's times, that needs no further run
+_TOLERANCE = 0.03  # the change in the multiplier, or a firing's times, that needs no further run
 _MAX_STEP = 4.0  # the factor by which the multiplier may change between runs
 # Of the multiplier, at 95 %: about the most that a finer mesh changes it, down to this `refine`.
 # A coarser mesh is allowed more, as the square of its spacing.
 _MESH_ERROR, _COARSE_REFINE = 0.02, 0.5
-_WEAK = 0.3  # of the greatest rise; a cooler probe says less of the hot spot, and counts for less
+_MIN_RISE_FRACTION = 0.3  # of the greatest rise; a cooler probe counts for less
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Match:
     @property
     def _scales(self) -> tuple[Array, Array]:
         rises = np.array([each.rise for each in self.channels])
-        return rises, rises.clip(min=_WEAK * rises.max())
+        return rises, rises.clip(min=_MIN_RISE_FRACTION * rises.max())
 
     def disagreements(self) -> Array:
         """Return ln(own multiplier / common one) of each probe, reduced for a cool probe."""
@@ -79,8 +79,8 @@ class Match:
     def interval(self) -> list[float]:
         """Return the multiplier's 95 % interval.
 
-        On each side it joins in quadrature the fit's own doubt, the mesh's error, and the distance
-        to the furthest probe's multiplier. It then allows for a doubtful chamber pressure.
+        On each side it joins in quadrature the fit's error, the mesh's, and the distance to the
+        furthest probe's multiplier. It then allows for an uncertain chamber pressure.
         """
         centre, ends = self.fit.multiplier(self.best), []
         for side in (-1, 1):
@@ -114,7 +114,7 @@ def find_multiplier(
             fit = replace(fit, observations=_observations(wall, log, grid, response.melt_time))
         fit, state, best = _refitted(fit, state)
         change = fit.multiplier(state) / multiplier
-        if max(abs(math.log(change)), _retiming(response, state)) < _SETTLED:
+        if max(abs(math.log(change)), _retiming(response, state)) < _TOLERANCE:
             return Match(fit, state, best, True, mesh_error)
         multiplier *= min(max(change, 1 / _MAX_STEP), _MAX_STEP)
     return Match(fit, state, best, False, mesh_error)

@@ -177,20 +177,19 @@ class PulseFit:
         schedule, count, scale = self.schedule, len(self.observations), self.rise_time
         ignitions = np.array([pulse.ignition for pulse in schedule.pulses])
         gaps = np.diff(ignitions, prepend=-np.inf, append=np.inf)
-        room = np.minimum(0.45 * np.minimum(gaps[:-1], gaps[1:]) / scale, 3.0).clip(min=0)
-        room *= np.array(schedule.ignition_errors) > 0
+        slack = np.minimum(0.45 * np.minimum(gaps[:-1], gaps[1:]) / scale, 3.0).clip(min=0)
+        slack *= np.array(schedule.ignition_errors) > 0
         lags = (0.0, 1.0) if self.lag is None else (self.lag / scale,) * 2
         departure = 4.0 * (count > 1 and self.lag != 0)
         burn_range = math.log(_BURN_RANGE) * (schedule.burn_error > 0)
         moves = np.array([pulse.ignition for pulse in start.pulses]) - ignitions
-        blocks: list[
-            tuple[Array, Values, Values]
-        ] = [  # the values, and their lower and upper bounds
+        # Each block holds the values, and their lower and upper bounds.
+        blocks: list[tuple[Array, Values, Values]] = [
             (np.log(start.multipliers), math.log(MULTIPLIERS[0]), math.log(MULTIPLIERS[1])),
             (np.array([start.lag / scale]), *lags),
             (start.departures[0], -departure, departure),
             (start.departures[1], -4.0, 4.0),
-            (moves / scale, -room, room),
+            (moves / scale, -slack, slack),
             (np.log(start.burns / self.expected_burns), -burn_range, burn_range),
         ]
         values, low, high = np.hstack([np.broadcast_arrays(*block) for block in blocks])

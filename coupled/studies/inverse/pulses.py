@@ -89,8 +89,8 @@ def joined(pulses: Sequence[Pulse]) -> Curve:
     knots, values = [np.zeros(0)], [np.zeros(0)]
     for index, pulse in enumerate(pulses):
         if index + 1 < len(pulses):
-            room = (pulses[index + 1].ignition - pulse.ignition) * (1 - 4 * _EDGE)
-            pulse = replace(pulse, burn=min(pulse.burn, room))
+            longest = (pulses[index + 1].ignition - pulse.ignition) * (1 - 4 * _EDGE)
+            pulse = replace(pulse, burn=min(pulse.burn, longest))
         times, throttles = pulse.throttle()
         times, edge = times + (pulse.ignition - pulses[0].ignition), _EDGE * pulse.burn
         before = [times[0] - edge] * bool(index and throttles[0])

@@ -89,9 +89,8 @@ class Response:
         linear = self.superposed(pulses)[:, :count]
         gains = ((solved * linear).sum(axis=1) / (linear**2).sum(axis=1).clip(min=1e-99)).clip(1)
         # A run stops where the wall melts, and its last correction is kept from there on.
-        corrections = (solved - gains[:, None] * linear)[
-            :, np.arange(len(since)).clip(0, count - 1)
-        ]
+        reached = np.arange(len(since)).clip(0, count - 1)
+        corrections = (solved - gains[:, None] * linear)[:, reached]
         exponents, secant = self.exponents, np.log(multiplier / self.multiplier)
         if self.run is None:
             exponents = np.full(len(gains), _FIRST_EXPONENT)

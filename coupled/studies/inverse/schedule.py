@@ -17,7 +17,7 @@ from coupled.studies.inverse.pulses import Pulse, split
 from coupled.studies.inverse.throttling import heating_throttle
 
 _SHORTEST_BURN = 0.01  # s
-_SAME_BURN = 0.01  # a stated burn that is this close to the case's confirms the case's firings
+_BURN_TOLERANCE = 0.01  # a stated burn this close to the case's confirms the case's firings
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,8 @@ def expected_firings(
         pulses = (replace(pulses[0], ignition=ignition), *pulses[1:])
         schedule = replace(schedule, ignition_errors=(0.0, *schedule.ignition_errors[1:]))
     if burn is not None:
-        if channel or len(pulses) == 1 or not math.isclose(burn, case.burn, rel_tol=_SAME_BURN):
+        confirms_case = math.isclose(burn, case.burn, rel_tol=_BURN_TOLERANCE)
+        if channel or len(pulses) == 1 or not confirms_case:
             pulses = tuple(replace(pulse, burn=burn) for pulse in pulses)
         schedule = replace(schedule, source="stated", burn_error=0.0)
     return replace(schedule, pulses=pulses, warnings=tuple(warnings))

@@ -8,8 +8,8 @@ from scipy.optimize import minimize, minimize_scalar
 
 from coupled.studies.inverse.flux_history import Basis, Readings, likeliest
 
-_REAL_JUMP = 5.0  # log of the odds that a sudden shutdown must win by
-_SIGNIFICANT = 2.0  # log of the odds that reject a burn, at about 95 %
+_SHUTDOWN_LOG_ODDS = 5.0  # log of the odds that a sudden shutdown must win by
+_REJECTION_LOG_ODDS = 2.0  # log of the odds that reject a burn, at about 95 %
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Timing:
                 shutdown = self._least(lambda time: self._cost(ignition, time), *ends)
                 found.append(self._polished(ignition, shutdown))
             gradual = self._cost(ignition, None)
-            if not any(self._cost(*times) + _REAL_JUMP < gradual for times in found):
+            if not any(self._cost(*times) + _SHUTDOWN_LOG_ODDS < gradual for times in found):
                 return self.basis.with_firing(self.index, ignition, None)
         best = min(found, key=lambda times: self._cost(*times))
         # A brief firing's length hardly shows through a wall, and then the plan stands.
@@ -68,7 +68,9 @@ class Timing:
         return float(sum(each.costs(basis).min() for each in self.channels))
 
     def _allows(self, times: tuple[float, float], best: tuple[float, float]) -> bool:
-        return times[1] < self.window.end and self._cost(*times) < self._cost(*best) + _SIGNIFICANT
+        if times[1] >= self.window.end:
+            return False
+        return self._cost(*times) < self._cost(*best) + _REJECTION_LOG_ODDS
 
     def _knot_spacing(self, time: float) -> float:
         return float(np.interp(time, self.basis.knots, np.gradient(self.basis.knots)))

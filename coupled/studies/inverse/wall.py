@@ -14,7 +14,7 @@ from coupled.studies.inverse.column import Column, column_under
 from coupled.studies.inverse.log import Log
 from coupled.studies.stations import Stations, find_stations
 
-_WARM_START = 15.0  # K between the log's start and the case's
+_MAX_START_DIFFERENCE = 15.0  # K between the log's start and the case's
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Wall:
 def instrumented_wall(case: Case, log: Log, burn: float) -> Wall:
     """Build the wall, with a mesh that resolves a firing of `burn` [s]."""
     initial, warnings = float(np.median([each.baseline for each in log.channels])), []
-    if abs(initial - case.initial_temperature) > _WARM_START:
+    if abs(initial - case.initial_temperature) > _MAX_START_DIFFERENCE:
         text = (
             f"The log starts at {initial:.0f} K, the case at {case.initial_temperature:.0f} "
             "K. The log's is used. Check its unit, and that it begins before ignition."

@@ -34,13 +34,13 @@ _HORIZONS = (1e3, 1e6, 1e9)  # s
 # on a mesh graded for this fraction of it or less. Only a built-in wall's layers are cheap.
 _GRADING_OF_WALLS, _GRADING_OF_FILES = 0.25, 2.0
 _LONGEST_GRADING = 1.0  # s; no run's mesh is graded for longer
-_EXPECTED = 0.5  # of the case's own burn: the first mesh serves for an answer down to this
-_AT_IGNITION = 1e-4  # s; an earlier failure owes nothing to the mesh
+_BURN_FRACTION = 0.5  # of the case's own burn: the first mesh serves for an answer down to this
+_MIN_GRADED_TIME = 1e-4  # s; an earlier failure owes nothing to the mesh
 _TOLERANCE = 0.004  # of a burn that the soak decides
-_SHORTEST = 1e-4  # of the time to failure while burning
-_DIED_AWAY = 0.05  # of the greatest heat rate
-_UNCHANGED = 1e-3  # likewise
-_NOTABLE_PAUSES = 0.05  # of the burn
+_MIN_BURN_FRACTION = 1e-4  # of the time to failure while burning
+_END_OF_HEATING = 0.05  # of the greatest heat rate
+_HEAT_RATE_TOLERANCE = 1e-3  # likewise
+_MAX_PAUSE_FRACTION = 0.05  # of the burn
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,9 +147,10 @@ def longest_burn(case: Case, trials: Trials, factor: float = 1.0) -> LongestBurn
         return LongestBurn(_last_heating(trials.model), None, False, burning.run, utilisation)
     longest = rounded_down(failure.time)
     if not (longest and burning.soak_matters and shuts_down(case)):
-        telling = longest > case.burn and failure.mode in ("temperature", "melting")
-        return LongestBurn(longest, failure, False, burning.run, utilisation if telling else None)
-    guess, bounds = longest * (1 - _TOLERANCE / 3), (_SHORTEST * longest, longest)
+        by_temperature = longest > case.burn and failure.mode in ("temperature", "melting")
+        own = utilisation if by_temperature else None
+        return LongestBurn(longest, failure, False, burning.run, own)
+    guess, bounds = longest * (1 - _TOLERANCE / 3), (_MIN_BURN_FRACTION * longest, longest)
     safe, failed = greatest_surviving(
         lambda burn: trials.firing(case, burn, factor), guess, bounds, _TOLERANCE
     )
@@ -169,16 +170,16 @@ def _burn_to_failure(case: Case, trials: Trials, factor: float) -> Trial:
             break
     else:
         raise NotConverged("the wall reaches neither a limit nor a steady state")
-    while trial.failure and trial.failure.time > _AT_IGNITION:
+    while trial.failure and trial.failure.time > _MIN_GRADED_TIME:
         if (needed := _grading(case) * trial.failure.time) >= trials.graded_for:
             break
-        trials.graded_for = _EXPECTED * needed
+        trials.graded_for = _BURN_FRACTION * needed
         trial = trials.burning(case, horizon, factor)
     return trial
 
 
 def _first_grading(case: Case) -> float:
-    return min(_grading(case) * _EXPECTED * case.burn, _LONGEST_GRADING)
+    return min(_grading(case) * _BURN_FRACTION * case.burn, _LONGEST_GRADING)
 
 
 def _grading(case: Case) -> float:
@@ -195,13 +196,13 @@ def _last_heating(model: Model) -> float | None:
     def fraction(time: float) -> float:
         return snapshot(model, time, most.fields["temperature"]).heat_rate / most.heat_rate
 
-    if not most.heat_rate > 0 or (last := fraction(model.case.burn)) >= _DIED_AWAY:
+    if not most.heat_rate > 0 or (last := fraction(model.case.burn)) >= _END_OF_HEATING:
         return None
     # A rocket that has left the pad heats it no more, but may still burn to its curve's end.
     throttle = model.case.firing.throttle
     shutdown = 0.0 if throttle.values[-1] else throttle.knots[-1]
     while breakpoints[:-1] and breakpoints[-1] > shutdown:
-        if fraction(breakpoints[-2]) >= last + _UNCHANGED:
+        if fraction(breakpoints[-2]) >= last + _HEAT_RATE_TOLERANCE:
             break
         breakpoints.pop()  # it belongs to another table
     return float(breakpoints[-1])
@@ -228,6 +229,6 @@ def _pauses(case: Case, burn: float) -> Iterator[CaseWarning]:
     throttle = case.firing.throttle
     times = np.unique(np.r_[0, throttle.knots.clip(0, burn), burn])
     firing = np.diff(times) @ (throttle((times[1:] + times[:-1]) / 2) > 0)
-    if firing < (1 - _NOTABLE_PAUSES) * burn:
+    if firing < (1 - _MAX_PAUSE_FRACTION) * burn:
         message = f"That time is on the curve's clock. The engine fires for {firing:.3g} s of it."
         yield CaseWarning("firing-pauses", message)

@@ -74,10 +74,8 @@ def greatest_surviving(
         sample = (value, min(max(outcome.utilisation, 1e-3), 1e3))
         edge, known = extrapolated_edge(known or (1e-9 * value, 1e-9 * sample[1]), sample), sample
         if outcome.survives:
-            safe, slack = (
-                (value, outcome),
-                tolerance * (1 - sample[1]) / max(edge / value - 1, 1e-9),
-            )
+            safe = (value, outcome)
+            slack = tolerance * (1 - sample[1]) / max(edge / value - 1, 1e-9)
             if value == bounds[1] or edge <= (1 + tolerance) * value:
                 break
         else:

@@ -20,8 +20,8 @@ from coupled.studies.trace import lasting_warnings
 from coupled.studies.values import in_si, quantity, span, typed_value, value_at
 
 _DOUBLINGS = 6  # either way from the case's own value
-_CLOSE = 0.01
-_NO_GAIN = 1e-3  # of the utilisation: less than this is the mesh's noise
+_TOLERANCE = 0.01
+_UTILISATION_NOISE = 1e-3  # of the utilisation: less than this is the mesh's noise
 
 
 def least_value(
@@ -98,7 +98,7 @@ class _Search:
     def close(self, first: float, second: float) -> bool:
         if self.whole:
             return abs(round(first) - round(second)) <= 1
-        return abs(first - second) <= _CLOSE * max(abs(first), abs(second))
+        return abs(first - second) <= _TOLERANCE * max(abs(first), abs(second))
 
     def trial(self, number: float) -> Trial:
         return self._run(self.typed(number))
@@ -115,7 +115,7 @@ class _Search:
                 tried.append((value := start * factor**count, trial := self.trial(value)))
                 if trial.survives != first.survives:
                     return tried
-                if sign * (trial.utilisation - first.utilisation) < -_NO_GAIN:
+                if sign * (trial.utilisation - first.utilisation) < -_UTILISATION_NOISE:
                     break
         return tried
 

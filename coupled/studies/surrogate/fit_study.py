@@ -19,7 +19,7 @@ from coupled.materials.material import Material
 from coupled.studies.heating import heating_boundaries, multiplied, own_multiplier
 from coupled.studies.stations import find_stations, materials_at
 from coupled.studies.surrogate.coefficients import Coefficients
-from coupled.studies.surrogate.flame_form import Samples, flame_form
+from coupled.studies.surrogate.flame_form import MIN_RISE, Samples, flame_form
 from coupled.studies.surrogate.response import Response
 from coupled.studies.trace import Trace
 
@@ -32,7 +32,6 @@ _UNSEEN_MULTIPLIERS = (0.55, 1.1, 1.53)
 _SLOPE = (1.2 / 4, 0.5 / 4)  # of the largest flux, at the first probe and the last
 _ERROR_START = 0.1  # of the longest burn
 _FLAME_START = 0.25  # of the longest burn; FLAME's own study began at 5 s of 20
-_MIN_RISE = 10.0  # K; errors are divided by the rise, or by this if it is more
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +80,12 @@ class FitStudy:
 
     def coefficients(self, traces: dict[str, list[Trace]]) -> dict[str, Any]:
         """Return the fitted part of coefficients.json."""
-        model = self.model
+        model, fluxes = self.model, self.max_flux * _FLUXES
+        if (melt_time := traces["flux"][0].melt_time) is not None:
+            raise InputError(
+                f"The wall melts in {melt_time:.3g} s under only {fluxes[0] / 1e3:.3g} kW/m², "
+                "which leaves little to fit. Lower --max-flux or --max-time."
+            )
         faces = materials_at(model, self.stations.weights)
         materials = [*materials_at(model, model.probes.weights), *faces, faces[0]]
         melting = [material.melting_point for material in materials[:-1]]
@@ -95,9 +99,7 @@ class FitStudy:
             "melting_points": [point if point < math.inf else None for point in melting],
             "warnings": warning_records((*nominal.warnings, *_soak_left_out(self.case))),
             "flux_warnings": warning_records((*unheated.warnings, *_soak_left_out(self.case))),
-            "flux": self._response(
-                self.max_flux * _FLUXES, traces["flux"], scales, unheated
-            ).plain(),
+            "flux": self._response(fluxes, traces["flux"], scales, unheated).plain(),
             "own": self._response(self.multipliers, traces["own"], scales, unheated).plain(),
             "spreading": self._spreading(traces).round(5).tolist(),
         }
@@ -166,23 +168,16 @@ class FitStudy:
                     answer = fitted.predict(self.times[row], **asked)["probes"].values()
                 except InputError:  # too early for the sensors, which predict refuses too
                     continue
-                unheated = fitted.predict(self.times[row], flux=np.zeros(len(answer)).tolist())[
-                    "probes"
-                ].values()
+                unheated = fitted.predict(self.times[row], flux=[0.0] * len(answer)).probes.values()
                 for output in outputs:
                     true = (run.sensors if output == "sensor" else run.surfaces)[row]
-                    rise = np.maximum(true - [each[output] for each in unheated], _MIN_RISE)
+                    rise = np.maximum(true - [each[output] for each in unheated], MIN_RISE)
                     errors.append((abs([each[output] for each in answer] - true) / rise).max())
         return float(max(errors)) if errors else None
 
     def _response(
         self, levels: Array, runs: list[Trace], scales: list[Any], unheated: Trace
     ) -> Response:
-        if levels is not self.multipliers and runs[0].melt_time is not None:
-            raise InputError(
-                f"The wall melts in {runs[0].melt_time:.3g} s under only {levels[0] / 1e3:.3g} "
-                "kW/m², which leaves little to fit. Lower --max-flux or --max-time."
-            )
         gains = np.zeros((len(self.times), len(levels), len(scales)))
         drift = _potentials(unheated, scales)
         for index, (level, run) in enumerate(zip(levels, runs, strict=True)):

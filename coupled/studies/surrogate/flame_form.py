@@ -8,7 +8,7 @@ from coupled.arrays import Array
 from coupled.formats.units import ZERO_CELSIUS
 
 FLAME_HEADER = ("map", "sensor", "power", "t2", "t1", "t0")
-_MIN_RISE = 10.0  # K
+MIN_RISE = 10.0  # K; errors are divided by the rise, or by this if it is more
 
 Samples = tuple[Array, Array, Array, Array]  # flux, time, sensors and surfaces, a row a sample
 
@@ -38,4 +38,4 @@ def _problem(kind: str, probe: int, samples: Samples, initial: float) -> tuple[A
     if kind == "sensor-to-surface":
         given, target = sensors[:, probe] - ZERO_CELSIUS, surfaces[:, probe]
     terms = np.column_stack([given**i * time**j for i in (2, 1, 0) for j in (2, 1, 0)])
-    return terms, target - ZERO_CELSIUS, np.maximum(target - initial, _MIN_RISE)
+    return terms, target - ZERO_CELSIUS, np.maximum(target - initial, MIN_RISE)
