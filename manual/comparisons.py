@@ -70,7 +70,7 @@ def write(chosen=()):
         except MissingData as reason:
             print(f"  {topic} is unchanged: it {reason}")
             continue
-        text = table(comparisons)
+        text = table(comparisons, with_bounds=False)
         if figure := parity_figure(comparisons):
             name = f"validation-{topic.replace('_', '-')}.png"
             save_figure(figure, name)

@@ -49,13 +49,14 @@ class Comparison:
         return bool(low <= np.min(self.errors) and np.max(self.errors) <= high)
 
 
-def table(comparisons: Iterable[Comparison]) -> str:
-    """Return comparisons as a Markdown table. A dagger marks a `Guard`."""
-    heading = ["| quantity | against | mean error | range | bound |", "|---" * 5 + "|"]
-    return "\n".join([*heading, *map(_row, comparisons)])
+def table(comparisons: Iterable[Comparison], *, with_bounds: bool = True) -> str:
+    """Return comparisons as a Markdown table. A dagger marks a bound that is a `Guard`."""
+    columns = ["quantity", "against", "mean error", "range"] + ["bound"] * with_bounds
+    heading = [f"| {' | '.join(columns)} |", "|---" * len(columns) + "|"]
+    return "\n".join([*heading, *(_row(each, with_bounds) for each in comparisons)])
 
 
-def _row(comparison: Comparison) -> str:
+def _row(comparison: Comparison, with_bounds: bool) -> str:
     def formatted(error: float) -> str:
         return f"{error:+.0f} {comparison.unit}" if comparison.unit else f"{100 * error:+.1f} %"
 
@@ -63,7 +64,8 @@ def _row(comparison: Comparison) -> str:
     spread = f"{formatted(errors.min())} to {formatted(errors.max())}" if errors.size > 1 else ""
     bounds = " to ".join(map(formatted, comparison.bounds)) if comparison.bounds else "none"
     bounds = bounds.replace(".0 %", " %") + " †" * isinstance(comparison.bounds, Guard)
-    cells = (comparison.quantity, comparison.against, formatted(errors.mean()), spread, bounds)
+    cells = [comparison.quantity, comparison.against, formatted(errors.mean()), spread]
+    cells += [bounds] * with_bounds
     return f"| {' | '.join(cells)}{'' if comparison.holds else ' (missed)'} |"
 
 

@@ -1,4 +1,4 @@
-"""python -m validation [TOPIC ...]: the tables of docs/validation.md."""
+"""python -m validation [TOPIC ...]: the tables of docs/validation.md, with their bounds."""
 
 import sys
 
@@ -16,6 +16,7 @@ def main() -> None:
             except MissingData as reason:
                 print(f"Skipped {check.__name__}, which {reason}.\n")
         print(table(comparisons))
+    print("\n† Not an aim: the bound encloses the present error, so that it cannot grow unseen.")
 
 
 if __name__ == "__main__":

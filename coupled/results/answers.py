@@ -156,7 +156,7 @@ class MeshExport(Answer):
 
 
 class BurnLimit(Answer):
-    """The longest burn, from `limit`. docs/test-day.md explains each key."""
+    """The longest burn, from `limit`. docs/decision.md explains each key."""
 
     allowed_burn: float | None  # s, at the load factor; None if there is no end
     burn: float | None  # s, at the predicted load; likewise
@@ -272,7 +272,7 @@ class Prediction(Answer):
 
 
 class Sweep(Answer):
-    """The cases of a `sweep`. docs/sweeps.md explains each key."""
+    """The cases of a `sweep`. docs/studies.md explains each key."""
 
     converged: bool
     cases: list[Table]

@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 
+from coupled.diagnostics import SEVERITIES
 from coupled.schema.section import plugins
 from manual import DOCS, IMAGES, ROOT, comparisons, sketches, tutorial
 from validation import Comparison, Reference
@@ -38,6 +39,16 @@ def test_the_reference_has_every_public_name_with_its_present_arguments():
     names = [name for section in reference.sections().values() for name in section]
     assert re.findall(r"(?m)^### (.*)", page) == names, "Run: python -m manual reference"
     assert [name for name in names if reference.heading(name) not in page] == []
+
+
+def test_every_warning_is_listed_under_its_severity():
+    sections = (DOCS / "warnings.md").read_text("utf-8").split("\n## ")[1:]
+    listed = [
+        (code, section.split()[0].lower())
+        for section in sections
+        for code in re.findall(r"(?m)^\| `(.+?)` \|", section)
+    ]
+    assert sorted(listed) == sorted((code, each.value) for code, each in SEVERITIES.items())
 
 
 def test_every_picture_is_on_a_page():

@@ -1,1 +1,1 @@
-"""Local plastic collapse of the hot wall under the gas's pressure. See docs/decision.md."""
+"""Local plastic collapse of the hot wall under the gas's pressure. See docs/theory.md."""

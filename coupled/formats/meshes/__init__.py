@@ -1,6 +1,6 @@
 """`read_mesh` reads a volume mesh in any supported format, which it chooses by the suffix.
 
-docs/mesh-formats.md says why some formats have their own readers in place of meshio's.
+CONTRIBUTING.md says why some formats have their own readers in place of meshio's.
 """
 
 import re

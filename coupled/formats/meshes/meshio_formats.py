@@ -1,6 +1,6 @@
 """This module reads meshes through meshio, and guards against the ways that meshio fails.
 
-docs/mesh-formats.md says which formats meshio handles, and why the others have their own readers.
+CONTRIBUTING.md says which formats meshio handles, and why the others have their own readers.
 """
 
 import io
