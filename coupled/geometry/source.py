@@ -58,6 +58,14 @@ class Heating:
         """The lines near which cells must be small compared with the line's `diameter`."""
         return self.jets + self.hot_spots
 
+    def rotated(self, rotation: Array) -> "Heating":
+        """Return the heating turned about the origin by that matrix."""
+        return replace(
+            self,
+            jets=tuple(each.rotated(rotation) for each in self.jets),
+            hot_spots=tuple(each.rotated(rotation) for each in self.hot_spots),
+        )
+
 
 class Geometry(Section):
     """The base of every [geometry] table: a built-in shape, or a file."""

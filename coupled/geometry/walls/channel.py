@@ -104,8 +104,7 @@ class Channel(Wall):
         return replace(path, webs=tuple(map(tuple, faces)))
 
     def build(self, heating: Heating) -> Body:
-        jets = tuple(jet.rotated(self.rotation.T) for jet in heating.jets)
-        body = super().build(replace(heating, jets=jets))
+        body = super().build(heating.rotated(self.rotation.T))
         body = with_webs(body, self.webs, np.array(self.path().webs)) if self.webs else body
         return body.rotated(self.rotation) if self.firing == "horizontal" else body
 

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from coupled import flow
+from coupled.geometry.shapes.plate import Spec as Plate
+from coupled.geometry.source import Heating, JetAxis
 from coupled.materials.library import LIBRARY
+from coupled.schema.section import validate
 from tests.exact import thick_wall_under_flux
 from tests.support import boundary, codes_of, example, model_of, solve
 
@@ -53,3 +56,12 @@ def test_a_horizontal_firing_is_the_vertical_one_turned():
     x, _, z = down["force"]
     assert level["force"] == pytest.approx([-z, 0, x], abs=0.01 * abs(z))
     assert level["force"][0] > 0 > level["force"][2]  # pushed away, and down
+
+
+def test_a_horizontal_wall_is_fine_at_a_hot_spot_as_it_is_under_a_jet():
+    sizes = dict.fromkeys(("length", "width"), "1 m") | {"wall_thickness": "5 mm"}
+    plate = validate(Plate, {"shape": "plate", "firing": "horizontal", **sizes}, None)
+    line = JetAxis((0.0, 0.0, 0.3), (1.0, 0.0, 0.0), 0.02)
+    body = plate.build(Heating(lambda _: 0.005, hot_spots=(line,)))
+    heights = np.unique(body.surface("wetted").points[:, 2].round(9))
+    assert np.count_nonzero(abs(heights - 0.3) < 0.02) >= 12  # seven cells to a diameter
