@@ -48,6 +48,8 @@ class Engine:
     throttle: Curve | None = None  # chamber pressure against time, as a fraction of the above
     # Mole fractions at the exit, by CEA's names ("CO", "H2O", "C(gr)"); empty if unknown.
     species: dict[str, float] = field(default_factory=dict)
+    # The mole fractions of CO and H2 that a flame may hold, where `species` does not say.
+    assumed_fuels: dict[str, float] = field(default_factory=dict)
     condensed_fraction: float = 0.0  # mass fraction of solid and liquid products in the chamber
     # kg/mol: the mass of all the products for each mole of gas in the chamber.
     chamber_molar_mass: float | None = None

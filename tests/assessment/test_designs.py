@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import coupled
-from coupled.assessment.load_factor import load_factor
+from coupled.assessment.load_factor import load_factor, upper_bounds
+from coupled.case.model import build_model
 from coupled.results.report.card import Findings
 from coupled.results.report.page import report_page
 from tests.meshing import box, write_gmsh
@@ -117,6 +118,14 @@ def test_a_rich_plume_far_from_the_wall_is_cleared_only_if_it_may_burn():
     )
     assert (assumed["decision"], told["decision"]) == ("marginal", "go")
     assert codes(assumed) - codes(told) == {"upper-bound-used"}
+
+
+def test_a_rich_plume_may_burn_whether_its_gas_is_typed_or_not():
+    """The typed figures are CEA's for the same propellants."""
+    typed = NOZZLE | {"chamber_temperature": "2600 K", "gamma": 1.25, "molar_mass": "22.6 g/mol"}
+    for engine in (NITROUS, typed):
+        model = build_model(coupled.load_case(design(engine, 15, 1000)))
+        assert upper_bounds(model) == {0: {"afterburning": True}}
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from coupled.formats.engines.openmotor import is_openmotor
 from coupled.formats.engines.propep import is_propep
 from coupled.gas.engine import Engine
 from coupled.gas.engines.condensed import ParticleKeys
+from coupled.gas.engines.estimates import estimated_fuel_fraction
 from coupled.gas.engines.firing import FiringCurve, take_history
 from coupled.gas.engines.motor import MotorEngine
 from coupled.gas.engines.presets import preset_engine
@@ -46,7 +47,9 @@ def read_engine(table: Any, info: ValidationInfo) -> Engine:
     # The presets are liquid engines, whatever file their thrust comes in.
     is_solid = is_motor or bool(curve and curve.motor and "preset" not in keys)
     engine = validate(ParticleKeys, stated, origin).applied_to(engine, is_solid)
-    engine = replace(engine, is_solid_motor=is_solid and engine.condensed_fraction > 0)
+    # A motor file may also hold a liquid or hybrid engine's thrust, whose exhaust has no particles.
+    is_solid = is_motor or (is_solid and engine.condensed_fraction > 0)
+    engine = replace(engine, is_solid_motor=is_solid, assumed_fuels=_assumed_fuels(engine))
     return _checked_for_choking(engine, ambient_pressure)
 
 
@@ -89,6 +92,17 @@ def _at_full_throttle(keys: dict[str, Any], origin: Origin) -> Engine:
     if "fuel" in keys or "oxidiser" in keys:
         return validate(PropellantEngine, keys, origin).engine()
     return validate(TypedEngine, keys, origin).engine()
+
+
+def _assumed_fuels(engine: Engine) -> dict[str, float]:
+    """Return the mole fractions of CO and H₂ that a perfect gas may hold, unless it lists one."""
+    if not engine.is_perfect_gas or {"CO", "H2"} & engine.species.keys():
+        return {}
+    assert engine.chamber_molar_mass
+    of_gas_alone = engine.chamber_molar_mass * (1 - engine.condensed_fraction)
+    estimate = estimated_fuel_fraction(of_gas_alone, engine.chamber_temperature)
+    fraction = min(estimate, 1 - sum(engine.species.values()))
+    return dict.fromkeys(("CO", "H2"), fraction / 2) if fraction > 0 else {}
 
 
 def _checked_for_choking(engine: Engine, ambient_pressure: float) -> Engine:

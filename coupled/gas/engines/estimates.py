@@ -7,6 +7,9 @@ hydrogen and paraffin, at 10 to 70 bar and 2000 to 3700 K.
 import math
 
 _ROOM_TEMPERATURE = 300.0  # K
+_MIN_FLAME_TEMPERATURE = 1300.0  # K; heated air and decomposed peroxide are cooler
+# kg/mol: a hydrocarbon's products of complete combustion, and equal parts of CO and H₂.
+_BURNT_MOLAR_MASS, _FUEL_MOLAR_MASS = 0.031, 0.015
 
 
 def estimated_viscosity(molar_mass: float, temperature: float) -> float:
@@ -39,3 +42,15 @@ def hidden_enthalpy(temperature: float, pressure: float, gamma: float) -> float:
     dissociation = 1.16 * math.exp(12000 * (1 / 3000 - 1 / temperature))
     dissociation *= (pressure / 20e5) ** -0.25
     return max(min(dissociation, 5.6 + dissociation - perfect), 0.0) / perfect
+
+
+def estimated_fuel_fraction(molar_mass: float, temperature: float) -> float:
+    """Return the mole fraction of CO and H₂ together that an exhaust may hold, erring high.
+
+    The gas, of molar mass M [kg/mol] and from a chamber at `temperature` [K], is taken as burnt gas
+    mixed with equal parts of the two: x = (31 - M) / (31 - 15), with M in g/mol. That is above
+    CEA's figure but for very rich or carbon-rich mixtures with LOX, where it is up to a quarter
+    low. It is far too high for hydrogen or peroxide, whose steam is light.
+    """
+    fraction = (_BURNT_MOLAR_MASS - molar_mass) / (_BURNT_MOLAR_MASS - _FUEL_MOLAR_MASS)
+    return min(max(fraction, 0.0), 1.0) if temperature > _MIN_FLAME_TEMPERATURE else 0.0

@@ -71,7 +71,7 @@ def _exhaust(heating: Heating) -> Iterator[CaseWarning]:
     if (
         fuel
         and fuel.heat > _NOTABLE_FUEL * engine.total_enthalpy
-        and not heating.options.afterburning
+        and not (heating.options.afterburning or engine.assumed_fuels)
     ):
         yield CaseWarning(
             "afterburning-ignored",

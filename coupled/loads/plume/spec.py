@@ -86,7 +86,8 @@ class Spec(Boundary):
         )
 
     def build(self, setting: Setting) -> Load:
-        if self.afterburning and not setting.required_engine().species:
+        engine = setting.required_engine()
+        if self.afterburning and not (engine.species or engine.assumed_fuels):
             raise InputError(
                 "needs the exhaust's composition. Describe the engine by its propellants or a CEA "
                 "file, or give engine.species.",

@@ -221,3 +221,9 @@ def test_another_programs_thermo_lib_is_not_read(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(SAMPLES.parents[2])}
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
     assert float(printed) == pytest.approx(0.018015, rel=1e-4)
+
+
+def test_a_motor_with_no_particles_still_cannot_be_shut_down():
+    engine = engine_of(propellant="APCP", aluminium=0, thrust="m1700.eng")
+    assert (engine.condensed_fraction, engine.is_solid_motor) == (0, True)
+    assert not engine_of(thrust="m1700.eng", condensed_fraction=0, **TYPED).is_solid_motor

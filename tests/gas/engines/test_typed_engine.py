@@ -4,6 +4,7 @@ import pytest
 from pygasflow.solvers import isentropic_solver
 
 from coupled import load_case
+from coupled.loads.plume.jet.afterburning import unburnt
 from tests.engines import engine_of, warning_codes
 from tests.support import example, write_case
 
@@ -72,3 +73,23 @@ def test_a_hot_typed_gas_is_told_how_much_heat_it_may_lack(fuel, oxidiser, ratio
     estimated = typed.gas.properties(real.exit.temperature)
     for name in ("viscosity", "prandtl"):
         assert estimated[name] == pytest.approx(at_exit[name], rel=0.12)
+
+
+@pytest.mark.parametrize(
+    ("fuel", "oxidiser", "ratio"), [("IPA", "N2O", 3.5), ("RP-1", "LOX", 2.2), ("IPA", "LOX", 1.4)]
+)
+def test_a_typed_gas_has_at_least_the_unburnt_fuel_that_cea_finds(fuel, oxidiser, ratio):
+    real = engine_of(fuel=fuel, oxidiser=oxidiser, mixture_ratio=ratio, **HOT)
+    typed = engine_of(
+        chamber_temperature=f"{real.chamber_temperature} K",
+        molar_mass=f"{real.chamber_molar_mass} kg/mol",
+        gamma=1.2,
+        **HOT,
+    )
+    assert 1 < unburnt(typed).heat / unburnt(real).heat < 1.5
+
+
+def test_listed_fuel_or_a_gas_with_no_flame_needs_no_assumption():
+    gas = HOT | {"gamma": 1.2, "molar_mass": "22 g/mol"}
+    assert unburnt(engine_of(chamber_temperature="1000 K", **gas)) is None
+    assert unburnt(engine_of(chamber_temperature="3000 K", species={"CO": 0}, **gas)) is None

@@ -61,7 +61,8 @@ def test_afterburning_heats_the_mixing_layer_and_not_the_core(tmp_path):
     load = plume_of(tmp_path, plate_case(90, 20))
     species = {"CO": 0.25, "H2": 0.3, "N2": 0.45}
     inert, burning = (
-        with_engine(load, {"afterburning": on}, species=species) for on in (False, True)
+        with_engine(load, {"afterburning": on}, species=species, assumed_fuels={})
+        for on in (False, True)
     )
     # By mass: CO gives 10.1 MJ/kg and takes 2.47 kg of air; H₂ gives 120 and takes 34.3.
     masses = np.array([0.25 * 28.01, 0.3 * 2.016]) / 19.8018
@@ -74,9 +75,11 @@ def test_afterburning_heats_the_mixing_layer_and_not_the_core(tmp_path):
     assert "afterburning-ignored" in warning_codes(inert) - warning_codes(burning)
 
 
-def test_afterburning_needs_a_composition(tmp_path):
+def test_a_gas_too_cool_for_a_flame_needs_a_composition_to_afterburn(tmp_path):
+    case = plate_case(afterburning=True)
+    case["engine"] = case["engine"] | {"chamber_temperature": "1000 K"}
     with pytest.raises(InputError, match=r"boundary\.0\.afterburning needs"):
-        plume_of(tmp_path, plate_case(afterburning=True))
+        plume_of(tmp_path, case)
 
 
 def test_alumina_is_warned_of(tmp_path):

@@ -35,16 +35,16 @@ class Unburnt:
 
 
 def unburnt(engine: Engine) -> Unburnt | None:
-    """Return the exhaust's unburnt fuel, or None if it is lean or its species are unknown."""
-    gas = engine.gas
+    """Return the exhaust's unburnt fuel, known or assumed, or None if it has none."""
+    gas, species = engine.gas, engine.assumed_fuels | engine.species
     moles = np.interp(engine.exit.temperature, gas.temperatures, gas.gas_constants)
     moles /= MOLAR_GAS_CONSTANT
     heat, oxygen = (
-        moles * sum(engine.species.get(name, 0.0) * fuel[column] for name, fuel in _FUELS.items())
+        moles * sum(species.get(name, 0.0) * fuel[column] for name, fuel in _FUELS.items())
         for column in (0, 1)
     )
     # Fuel that the exhaust's own oxygen will burn is already in its enthalpy.
-    wanted = oxygen - moles * engine.species.get("O2", 0.0)
+    wanted = oxygen - moles * species.get("O2", 0.0)
     if wanted <= 0:
         return None
     return Unburnt(float(heat * wanted / oxygen), float(wanted * _AIR_PER_MOLE_OF_OXYGEN))
