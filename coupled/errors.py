@@ -1,7 +1,7 @@
 """The errors that end a job, and the helpers that word them for the user."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 
 
@@ -42,6 +42,15 @@ def choose(name: object, known: Iterable[str], what: str, key: str = "") -> str:
     if isinstance(name, str) and _fold(name) in folded:
         return folded[_fold(name)]
     raise InputError(f'= "{name}" is not a known {what}. {suggest(str(name), names)}', key)
+
+
+def matching_names(names: Iterable[str], known: Iterable[str]) -> list[str]:
+    """Return the known names that `names` refer to, in any letter case."""
+    found = []
+    for name in names:
+        with suppress(InputError):
+            found.append(choose(name, known, "name"))
+    return list(dict.fromkeys(found))
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

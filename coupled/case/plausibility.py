@@ -6,7 +6,7 @@ from itertools import permutations
 
 from coupled.case.case import Case
 from coupled.diagnostics import CaseWarning
-from coupled.errors import InputError
+from coupled.errors import InputError, matching_names
 from coupled.loads.base import Boundary
 from coupled.materials.library import LOOSE_MATERIALS
 from coupled.materials.material import Material, library_name, library_values
@@ -112,4 +112,4 @@ def _radiating_twice(case: Case) -> Iterator[CaseWarning]:
 
 
 def _shared_surfaces(first: Boundary, second: Boundary) -> set[str]:
-    return set(map(str.casefold, first.surface)) & set(map(str.casefold, second.surface))
+    return set(matching_names(second.surface, first.surface))

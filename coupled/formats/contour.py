@@ -12,7 +12,7 @@ from coupled.formats.tables import Column, Table, read_table
 
 _AXIAL_NAMES = ("x", "z", "axial", "length")
 _RADIUS_NAMES = ("r", "radius", "y", "radial")
-_DIAMETER_NAMES = ("d", "dia", "diameter", "id", "ø")
+_DIAMETER_NAMES = ("d", "di", "dia", "diam", "diameter", "bore", "id", "ø")
 _POINT_TOLERANCE = 1e-6  # as a fraction of the contour's size
 
 
@@ -71,23 +71,19 @@ def _columns(table: Table) -> tuple[Column, Column]:
         columns = [each for each in columns if (each.values != each.values[0]).any()]
     axial = [each for each in columns if _coordinate_name(each) in _AXIAL_NAMES]
     radial = [each for each in columns if _coordinate_name(each) in _RADIUS_NAMES + _DIAMETER_NAMES]
-    radial = [
-        each for each in radial if _coordinate_name(each) != "id"
-    ] or radial  # it may number the rows
+    # Beside another radial column, "id" numbers the rows.
+    radial = [each for each in radial if _coordinate_name(each) != "id"] or radial
     if len(axial) == len(radial) == 1:
         return axial[0], radial[0]
     if len(columns) != 2:
         raise InputError(
-            f'{table.path.name} has {len(columns)} columns that vary. Keep two, or head them "x" '
-            'and "r".'
+            f"{table.path.name} needs two columns of numbers that vary, and has {len(columns)}. "
+            'Keep two, or head them "x" and "r".'
         )
     first, second = columns
-    return (
-        (second, first)
-        if _coordinate_name(first) in _RADIUS_NAMES + _DIAMETER_NAMES
-        and not _coordinate_name(second)
-        else (first, second)
-    )
+    if _coordinate_name(first) in _RADIUS_NAMES + _DIAMETER_NAMES and not _coordinate_name(second):
+        return second, first
+    return first, second
 
 
 def _coordinate_name(column: Column) -> str:

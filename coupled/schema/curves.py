@@ -120,7 +120,9 @@ def _file_curve(source: TableSource, measure: Measure, allowed: tuple[str, ...])
         knots, warnings = source.seconds(first)
     else:
         knots, warnings = source.in_si(first, units[0], f"{argument}_unit"), []
-    knots, values, lines = source.filled(knots, source.in_si(second, units[1], "unit"))
+    values = source.in_si(second, units[1], "unit")
+    warnings += source.omission_warnings(argument, knots, values)
+    knots, values, lines = source.filled(knots, values)
     for column, kind in ((knots, _ARGUMENTS[argument]), (values, measure)):
         for row in (column.argmin(), column.argmax()):
             try:

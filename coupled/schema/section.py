@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -32,7 +33,7 @@ class Origin:
     def find(self, name: str) -> Path:
         """Return the path of a file that the case names, and record it in `files`."""
         path = permitted(self.folder / name.strip().replace("\\", "/"))
-        if not path.is_file():
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an overlong name)
             raise InputError(
                 f'= "{name}" is not a file: looked for {path}. Paths start at the case file.'
             )

@@ -234,6 +234,17 @@ class TableSource:
             raise InputError(f"{self.name} has no row with a number in both columns.")
         return knots[rows], values[rows], self.table.lines[rows]
 
+    def omission_warnings(self, argument: str, knots: Array, values: Array) -> list[CaseWarning]:
+        """Warn of the values that `filled` leaves out, since their rows have no `argument`."""
+        lines = self.table.lines[np.isnan(knots) & ~np.isnan(values)]
+        if not lines.size:
+            return []
+        text = (
+            f"{self.name} has values with no {argument}, {lines.size} in all, which are left out "
+            f"(first on line {lines[0]})."
+        )
+        return [CaseWarning("dropouts", text)]
+
     def _stated_unit(self, column: Column, key: str) -> str:
         implied = implied_unit(column) if key == "time_unit" else ""
         return self.keys.get(key) or column.unit or implied

@@ -79,3 +79,15 @@ def test_noise_in_a_table_changes_neither_the_steps_taken_nor_the_heat(tmp_path)
     assert max(runs[0]) == pytest.approx(max(runs[1]), rel=0.005)
     flux = flux_of(coupled.load_case(tmp_path))
     assert np.trapezoid(flux.values, flux.knots) == pytest.approx(np.trapezoid(noisy, times))
+
+
+def test_a_value_with_no_time_is_not_lost_in_silence(tmp_path):
+    (tmp_path / "q.csv").write_text("t [s],q [MW/m2]\n0,0\n,9\n2,1\n")
+    changes = {"boundary.0.flux": str(tmp_path / "q.csv")}
+    (warning,) = flux_of(coupled.load_case(SAMPLES / "newline-in-cell", changes)).warnings
+    assert "no time, 1 in all, which are left out (first on line 3)" in warning.message
+
+
+def test_a_name_too_long_for_a_file_is_refused():
+    with pytest.raises(coupled.InputError, match="is not a file"):
+        coupled.load_case(SAMPLES / "newline-in-cell", {"boundary.0.flux": "q" * 300 + ".csv"})

@@ -61,6 +61,29 @@ def test_one_log_as_people_save_it(read, text, encoding):
     assert table.in_si(wall, "K") == pytest.approx([293.65, 294.15, 1523.4])
 
 
+@pytest.mark.parametrize(
+    ("text", "headings"),
+    [
+        ("Test,Baldrick 3\nms,Pc [bar]\n0,1\n100,2\n", [("ms", ""), ("Pc", "bar")]),
+        ("Test,Baldrick 3\ns,Pc_bar\n0,1\n100,2\n", [("s", ""), ("Pc", "bar")]),
+        ("Time,Pc\nms,bar (g)\n0,1\n100,2\n", [("Time", "ms"), ("Pc", "bar (g)")]),
+        ("Test,3\nNo.,Time,F [N]\n1,0,1\n2,1,2\n", [("No.", ""), ("Time", ""), ("F", "N")]),
+    ],
+)
+def test_a_header_under_a_title_is_not_a_row_of_units(read, text, headings):
+    assert [(each.name, each.unit) for each in read(text).columns] == headings
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_milliseconds_join_the_stamps_on_either_side(read, step):
+    rows = [["Number", "Date&Time", "ms", "CH1"], ["NO.", "Time", "ms", "degC"]]
+    rows += [[n, f"2025/03/14 10:20:0{n // 4}", n % 4 * 250, 20 + n] for n in range(8)]
+    table = read("\n".join(",".join(map(str, row[::step])) for row in rows))
+    _, stamps, parts, wall = table.columns[::step]
+    assert stamps.values.tolist() == parts.values.tolist() == [n / 4 for n in range(8)]
+    assert (wall.name, wall.unit) == ("CH1", "degC")
+
+
 def test_a_double_header_over_ragged_pairs(read):
     table = read("front,,back,\nX,Y,X,Y\n0,1,2,3\n4,5,6,7\n\n8,9\n")
     assert [column.name for column in table.columns] == ["front X", "front Y", "back X", "back Y"]

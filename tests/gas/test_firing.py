@@ -155,6 +155,15 @@ def test_other_teams_motor_files(name, first, last, total):
     assert not total or np.trapezoid(thrusts, times) == pytest.approx(total, rel=1e-3)
 
 
+def test_a_motor_file_s_commas_are_decimal_unless_it_has_points_too(tmp_path):
+    path = tmp_path / "ours.eng"
+    path.write_text("A1 54 400 P 1.5 2 Us\n0,1 1,200\n2 900,5\n")
+    assert read_motors(path)["A1"].thrusts.tolist() == [0, 1.2, 900.5]
+    path.write_text("A1 54 400 P 1.5 2 Us\n0.1 1,200\n2 900\n")
+    with pytest.raises(InputError, match=r"line 2: .* may mark thousands"):
+        read_motors(path)
+
+
 def test_one_motor_of_several(tmp_path):
     text = "; two\nA1 54 400 P 1 2 Us\n0.1 900\n2 900\n;\nB2 54 400 P 1 2 Us\n0.1 1400\n3 1400\n"
     (tmp_path / "ours.eng").write_text(text)

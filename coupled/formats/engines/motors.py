@@ -15,6 +15,8 @@ from coupled.formats.text import read_text
 LARGEST_MOTOR_FILE = 10_000_000
 MOTOR_SUFFIXES = (".eng", ".rse")
 
+_ROW_WITH_THOUSANDS = re.compile(r"(?m)^[ \t]*[\d.,]+[ \t]+([1-9]\d{0,2},\d{3})\b")
+_ROW_WITH_POINT = re.compile(r"(?m)^[ \t]*\d*\.\d+[ \t]+\d")
 _ROCKSIM_HEADER = ("dia", "propwt", "throatdia", "exitdia")  # in mm and g
 _Points = list[tuple[float, float]]
 
@@ -59,6 +61,12 @@ def read_motors(path: Path) -> dict[str, Motor]:
 
 def _rasp(text: str) -> list[tuple[str, _Points, MotorHeader]]:
     motors: list[tuple[str, _Points, MotorHeader]] = []
+    if (row := _ROW_WITH_THOUSANDS.search(text)) and _ROW_WITH_POINT.search(text):
+        number = text.count("\n", 0, row.start()) + 1
+        raise InputError(
+            f'line {number}: the comma in "{row[1]}" may mark thousands, since the times have '
+            "decimal points. Write the thrusts with no commas."
+        )
     for number, line in enumerate(text.split("\n"), 1):
         words = line.partition(";")[0].split()
         point = [_number(word) for word in words]

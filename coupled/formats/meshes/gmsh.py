@@ -90,7 +90,7 @@ def read(path: Path) -> RawMesh:
     with path.open("rb") as file:
         header = _HEADER.search(file.read(4096))
     binary = bool(header and header[2] == b"1")
-    data = read_bytes(path, MAX_FILE_BYTES) if binary else _text(path, bool(header))
+    data = read_bytes(path, MAX_FILE_BYTES) if binary else read_text(path, MAX_FILE_BYTES).encode()
     header = _HEADER.search(data[:4096])
     if not header or not (header[1].startswith(b"2") or header[1] == b"4.1"):
         raise InputError(
@@ -108,12 +108,6 @@ def read(path: Path) -> RawMesh:
     for name in names.values():
         mesh.groups.setdefault(name, [])
     return mesh.finish()
-
-
-def _text(path: Path, one_byte: bool) -> bytes:
-    return (
-        read_bytes(path, MAX_FILE_BYTES) if one_byte else read_text(path, MAX_FILE_BYTES).encode()
-    )
 
 
 def _names(data: bytes) -> Names:

@@ -66,8 +66,10 @@ def read_columns(grid: Grid) -> list[Column]:
                 cells, dates = [f"{date.strip()} {clock.strip()}" for date, clock in pairs], None
             column = _with_seconds(column, cells, origin, grid.lines)
             origin = origin or _first(cells)
-        if place in texts and columns and is_stamp(firsts[place - 1]):
+        if columns and place in texts and is_stamp(firsts[place - 1]):
             columns[-1], column = _with_part_seconds(columns[-1], column)
+        elif columns and place - 1 in texts and is_stamp(firsts[place]):
+            column, columns[-1] = _with_part_seconds(column, columns[-1])
         columns.append(column)
     return columns
 
@@ -99,20 +101,20 @@ def _with_seconds(column: Column, cells: Row, origin: str, lines: Array) -> Colu
     return replace(column, unit="s", values=seconds)
 
 
-def _with_part_seconds(stamps: Column, following: Column) -> tuple[Column, Column]:
-    """Join stamps in whole seconds to milliseconds in the next column, as Graphtec writes them.
+def _with_part_seconds(stamps: Column, beside: Column) -> tuple[Column, Column]:
+    """Join stamps in whole seconds to milliseconds in the column beside, as Graphtec writes them.
 
     Both columns then hold the whole time, so that neither can be taken for another clock.
     """
-    name = (following.unit or following.name).lower()
+    name = (beside.unit or beside.name).lower()
     parts = _PARTS_OF_A_SECOND.get(name) or _PARTS_OF_A_SECOND.get(name.removesuffix("s"))
-    if not parts or (stamps.values % 1 > 0).any() or (following.values >= parts).any():
-        return stamps, following
-    seconds = stamps.values + following.values / parts
+    if not parts or (stamps.values % 1 > 0).any() or (beside.values >= parts).any():
+        return stamps, beside
+    seconds = stamps.values + beside.values / parts
     if not (np.diff(seconds) > 0).mean() > 0.9:  # those milliseconds measure something else
-        return stamps, following
+        return stamps, beside
     seconds -= seconds[np.isfinite(seconds)][0]
-    return replace(stamps, values=seconds), replace(following, unit="s", values=seconds.copy())
+    return replace(stamps, values=seconds), replace(beside, unit="s", values=seconds.copy())
 
 
 def _decimal_marks(texts: dict[int, str], grid: Grid) -> dict[int, str]:

@@ -14,7 +14,7 @@ _SUFFIX = re.compile(
     r"|[kM]?Pa|kN|lbf|kgf|kelvin|celsius)|[mKCFN])"
 )
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
-_GRAPHTEC_UNIT_ROW = ["no.", "time"]  # it starts with these, and has tags for the alarms' units
+_GRAPHTEC_LABELS = ("no.", "time")  # they stand in its row of units, with tags for the alarms
 _NO_UNIT = ("", "-", "–", "--", "1", "none", "n/a")
 
 
@@ -40,8 +40,8 @@ def headings(head: list[Row], width: int) -> list[Heading]:
     if not rows:
         return [Heading("", "", "")] * width
     units = [""] * width
-    if len(rows) > 1 and [cell.lower() for cell in rows[-1][:2]] == _GRAPHTEC_UNIT_ROW:
-        units = ["", "", *map(_bare, rows.pop()[2:])]
+    if len(rows) > 1 and _is_graphtec_unit_row(rows[-1], rows[-2]):
+        units = ["" if cell.lower() in _GRAPHTEC_LABELS else _bare(cell) for cell in rows.pop()]
     elif _is_unit_row(rows[-1]) and (len(rows) > 1 or all(map(_is_bracketed, rows[-1]))):
         units = [_bare(cell) for cell in rows.pop()]
     names = rows.pop() if rows else [""] * width
@@ -70,7 +70,21 @@ def _bare(cell: str) -> str:
     return "" if unit.lower() in _NO_UNIT else unit
 
 
+def _is_graphtec_unit_row(row: Row, above: Row) -> bool:
+    """Return whether a row has Graphtec's labels, with "Time" under a name such as "Date&Time"."""
+    over = {cell.lower(): name.lower() for cell, name in zip(row, above, strict=True)}
+    return over.keys() >= set(_GRAPHTEC_LABELS) and "time" in over["time"]
+
+
+def _has_name_and_unit(cell: str) -> bool:
+    name, unit = name_and_unit(cell, (), has_unit=False)
+    return bool(name) and is_familiar(unit) and not is_familiar(cell) and not is_familiar(name)
+
+
 def _is_unit_row(row: Row) -> bool:
+    """Return whether most cells are units. In "ms, Pc [bar]", the first is a column's name."""
+    if any(map(_has_name_and_unit, row)):
+        return False
     filled = [cell for cell in row if cell]
     units = sum(_is_bracketed(c) or not _bare(c) or is_familiar(_bare(c)) for c in filled)
     return 2 * units + (row[0].lower() in ("s", "ms", "sec")) > len(filled)

@@ -15,7 +15,7 @@ import numpy as np
 from coupled.arrays import Array
 from coupled.cache import cached_arrays
 from coupled.diagnostics import CaseWarning
-from coupled.errors import within
+from coupled.errors import matching_names, within
 from coupled.formats.meshes.cad.job import Selection, Sizes
 from coupled.formats.meshes.cad.meshing import CadMesh, mesh_cad_file
 from coupled.formats.meshes.cad.source import CadFile
@@ -25,7 +25,7 @@ from coupled.geometry.imported.cad_sizes import MM, HeatedFaces, cell_sizes
 from coupled.geometry.imported.cleaning import CleanMesh, cleaned, jacobian_range
 from coupled.geometry.imported.faceting import faceted
 from coupled.geometry.imported.mesh_checks import early_depths
-from coupled.geometry.imported.naming import matching_names, name_surfaces
+from coupled.geometry.imported.naming import name_surfaces
 from coupled.geometry.imported.picking import Pick
 from coupled.geometry.imported.prisms import layered
 from coupled.geometry.integration import chunks

@@ -7,9 +7,9 @@ import numpy as np
 
 from coupled.arrays import Array, dot
 from coupled.diagnostics import CaseWarning
+from coupled.errors import matching_names
 from coupled.formats.formatting import millimetres
 from coupled.geometry.imported.cleaning import CleanMesh
-from coupled.geometry.imported.naming import matching_names
 from coupled.geometry.imported.surface_mesh import SurfaceMesh
 from coupled.geometry.source import Heating
 

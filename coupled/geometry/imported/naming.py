@@ -1,13 +1,12 @@
 """This module names an imported solid's surfaces: the file's, the picked, `wetted` and `back`."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from coupled.arrays import Array
 from coupled.diagnostics import CaseWarning
-from coupled.errors import InputError, choose, within
+from coupled.errors import InputError, matching_names, within
 from coupled.formats.formatting import millimetres
 from coupled.geometry.imported.cleaning import CleanMesh
 from coupled.geometry.imported.picking import Pick
@@ -38,15 +37,6 @@ def name_surfaces(
         if len(rest):
             surfaces["back"] = rest
     return surfaces, warnings
-
-
-def matching_names(names: Iterable[str], known: Iterable[str]) -> list[str]:
-    """Return the known names that `names` refer to, in any letter case."""
-    found = []
-    for name in names:
-        with suppress(InputError):
-            found.append(choose(name, known, "surface"))
-    return list(dict.fromkeys(found))
 
 
 def picked(outside: SurfaceMesh, pick: Pick, surfaces: Iterable[str]) -> Array:

@@ -47,6 +47,7 @@ def frustum(length, first, second):
         ("".join(f"{x / 1e3}, {r / 1e3}\n" for x, r in ROWS), "m"),
         ("x,y,z\n" + "".join(f"{x},{r},0\n" * 2 for x, r in ROWS), "mm"),
         ("Radius (mm);X (mm)\n" + "".join(f"{r};{x}\n" for x, r in ROWS[::-1]), ""),
+        ("x [mm],Diam. [mm]\n" + "".join(f"{x},{2 * r}\n" for x, r in ROWS), ""),
         ("z [cm],diameter [mm]\n" + "".join(f"{x / 10},{2 * r}\n" for x, r in ROWS), ""),
     ],
 )
