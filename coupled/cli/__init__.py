@@ -7,7 +7,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import NoReturn
 
-from coupled.cli.startup import defer_unused_numpy, tune_process
+from coupled.cli.startup import tune_process
 from coupled.errors import InputError, NotConverged
 from coupled.version import __version__
 
@@ -69,8 +69,6 @@ def _dispatch(arguments: list[str]) -> int:
         quote = ' Put quotes round a path or a value that has a space: --time "12 s".'
         fix = quote if isinstance(error, UnusedCliTokensError) else ""
         raise InputError(f"{error}{fix} See: {' '.join(['coupled', *named])} --help") from None
-    if command.__module__.startswith(package.__name__):  # it is ours, and not the help
-        defer_unused_numpy()
     return command(*bound.args, **bound.kwargs) or 0
 
 

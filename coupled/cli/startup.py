@@ -6,11 +6,8 @@ They change the whole process, so they are not applied when a program imports co
 import atexit
 import gc
 import os
-import sys
-from importlib.util import LazyLoader, find_spec, module_from_spec
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # more than the imports make
-_UNUSED_NUMPY = ("f2py", "testing")
 _owns_process = False
 
 
@@ -30,16 +27,3 @@ def usable_cores() -> int:
     from coupled.processes import core_count
 
     return core_count() if _owns_process else 1
-
-
-def defer_unused_numpy() -> None:
-    """Load numpy's slow, unused submodules lazily. Importing scipy would load them all."""
-    import numpy
-
-    for name in _UNUSED_NUMPY:
-        spec = None if f"numpy.{name}" in sys.modules else find_spec(f"numpy.{name}")
-        if spec and spec.loader:
-            spec.loader = LazyLoader(spec.loader)
-            module = sys.modules[spec.name] = module_from_spec(spec)
-            spec.loader.exec_module(module)
-            setattr(numpy, name, module)

@@ -77,7 +77,7 @@ def write_report(
 
 def is_page(path: Path) -> bool:
     """Return whether a path names an HTML file, and not a folder."""
-    return path.suffix.lower() in (".html", ".htm")
+    return path.suffix.lower() in (".html", ".htm") and not path.is_dir()
 
 
 def _findings(result: Result, case: Case | None, changed: list[str]) -> Findings:

@@ -97,8 +97,16 @@ def test_a_page_of_another_burn_leaves_the_results_alone(tmp_path, cli):
     assert stored_bytes(tmp_path) == before
 
 
-def test_a_results_folder_alone_gives_the_whole_card(tmp_path):
+def test_a_folder_that_is_named_like_a_page_keeps_its_files(tmp_path):
+    notes = tmp_path / "site.html" / "notes.txt"
+    notes.parent.mkdir()
+    notes.write_text("mine")
+    stored = shutil.copytree(ROOT / "tests" / "stored" / "format-1", tmp_path / "case")
+    assert coupled.report(stored, notes.parent) == notes.with_name("report.html")
+    assert notes.read_text() == "mine"
 
+
+def test_a_results_folder_alone_gives_the_whole_card(tmp_path):
     case = heated(tmp_path / "case", card={"test": "HF-7", "author": "A. Müller"})
     coupled.run(coupled.load_case(case, {"geometry.impingement_angle": "45 deg"}), tmp_path / "out")
     text = " ".join(Page(coupled.report(tmp_path / "out")).text.split())

@@ -122,6 +122,12 @@ def test_a_key_that_no_case_takes_is_bad_input(case, cli):
     assert 'Did you mean "burn"' in outcome.err
 
 
+def test_a_value_that_json_cannot_hold_is_a_failed_case_like_any_other(case, cli):
+    options = ("--no-limit", "--workers", "1", "--json")
+    found = json.loads(cli("sweep", case, "--vary", "geometry.refine=inf,1", *options).out)
+    assert [bool(row["error"]) for row in found["cases"]] == [True, False]
+
+
 class Fatal:
     """A task that ends the worker that is handed it."""
 

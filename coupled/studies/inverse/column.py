@@ -37,6 +37,8 @@ class Column:
 
     def fitted_to(self, times: Array, fluxes: Array, sensor: Array) -> "Column":
         """Return the column with the lateral loss that best gives the `sensor` history [K]."""
+        if len(sensor) < 2:  # the wall melted at once, which leaves nothing to fit
+            return self
         times, fluxes = times[: len(sensor)], fluxes[: len(sensor) - 1]
         column, increment = self, 0.05 / (times[-1] - times[0])
         for _ in range(2):

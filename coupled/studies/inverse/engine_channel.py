@@ -45,7 +45,11 @@ def engine_channel(
     if options.engine_column is not None:
         if str(options.engine_column).strip().lower() == "none":
             return None, []
-        return _read(case, log, log.table.pick(options.engine_column, "--engine-column"), options)
+        column = log.table.pick(options.engine_column, "--engine-column")
+        if converts(column.unit, "s") or converts(column.unit, "K"):
+            text = f"= {options.engine_column} is in {column.unit}, so it is no pressure or thrust."
+            raise InputError(f"{text} The log has {log.table.listing()}.", "--engine-column")
+        return _read(case, log, column, options)
     unusable = []
     for column in _candidates(log.table):
         try:

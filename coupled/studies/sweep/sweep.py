@@ -178,8 +178,11 @@ def _with_decision(row: Row) -> Row:
 
 
 def _labelled(point: dict[str, Any]) -> Row:
+    """Return a case's varied keys, in SI and as they were typed."""
+    values = {key: (in_si(value) or (value,))[0] for key, value in point.items()}
     return {
-        "values": {key: (in_si(value) or (value,))[0] for key, value in point.items()},
+        # What JSON cannot hold, such as infinity or a date, is given as text.
+        "values": json.loads(json.dumps(values, default=str), parse_constant=str),
         "typed": {
             key: value if isinstance(value, str) else typed(value) for key, value in point.items()
         },

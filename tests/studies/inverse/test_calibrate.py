@@ -40,6 +40,12 @@ def test_a_burn_far_from_the_cases_gives_no_multiplier(tmp_path, rises, cli):
     assert stored.burn == pytest.approx(2, rel=0.15)
 
 
+@pytest.mark.parametrize("column", [1, "T0"])
+def test_the_clock_or_a_thermocouple_is_not_taken_for_the_engine(tmp_path, rises, column):
+    with pytest.raises(coupled.InputError, match="no pressure or thrust"):
+        coupled.calibrate(tmp_path, plate_log(tmp_path, rises), engine_column=column)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("told", "source"),
