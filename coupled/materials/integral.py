@@ -3,14 +3,10 @@
 import numpy as np
 
 from coupled.arrays import Array
-from coupled.matrices import for_each_slice
-
-_NODES_IN_CACHE = 30_000
-_ENTRIES_PER_NODE = 10  # a node costs as much as this many entries of a sparse product
 
 
 class Integrals:
-    """Some properties f(T), evaluated together with ∫f dT. The solver spends much time here."""
+    """Some properties f(T), evaluated together with ∫f dT."""
 
     def __init__(self, knots: Array, *properties: Array) -> None:
         """Each property has a value at every knot, and is constant beyond the first and last."""
@@ -18,23 +14,12 @@ class Integrals:
         self._parabolas = [_parabolas(starts, np.r_[values[0], values]) for values in properties]
 
     def __call__(self, temperature: Array) -> list[Array]:
-        """Return, for each property, its integral from 0 K and then its value."""
-        size = len(temperature)
-        results = [np.empty(temperature.shape) for _ in range(2 * len(self._parabolas))]
-
-        def fill(part: slice) -> None:
-            own, outputs = temperature[part], (each[part] for each in results)
-            piece = self._knots.searchsorted(own)
-            for constant, linear, square in self._parabolas:
-                integral = constant.take(piece, mode="clip", out=next(outputs))
-                value = linear.take(piece, mode="clip", out=next(outputs))
-                rise = square.take(piece, mode="clip")
-                rise *= own
-                value += rise
-                integral += value * own
-                value += rise
-
-        for_each_slice(fill, size, _NODES_IN_CACHE, _ENTRIES_PER_NODE * size)
+        """Return, for each property, ∫f dT = a + b T + c T² from 0 K, and then f = b + 2 c T."""
+        piece, results = self._knots.searchsorted(temperature), []
+        for constant, linear, square in self._parabolas:
+            half_rise = square.take(piece) * temperature
+            secant = linear.take(piece) + half_rise
+            results += [constant.take(piece) + secant * temperature, secant + half_rise]
         return results
 
 

@@ -22,15 +22,10 @@ class Numbering:
         if (steps == 0).any():
             repeated = self._sorted[steps.argmin()] % PART_OFFSET
             raise InputError(f"it has {what} {repeated} twice. Renumber it, and export it again.")
-        self._gapless = len(numbers) > 0 and bool((steps == 1).all())
 
     def __call__(self, numbers: Array) -> Array:
-        if self._gapless:
-            slots = numbers - self._sorted[0]
-            known = (slots >= 0) & (slots < len(self._sorted))
-        else:
-            slots = np.searchsorted(self._sorted, numbers)
-            known = np.append(self._sorted, -1)[slots] == numbers
+        slots = np.searchsorted(self._sorted, numbers)
+        known = (np.append(self._sorted, 0)[slots] == numbers) & (slots < len(self._sorted))
         if not known.all():
             raise InputError(
                 f"it uses {self._what} {numbers[~known][0] % PART_OFFSET}, but does not define it. "
