@@ -1,4 +1,4 @@
-"""The curves among a case's values, for what they say of the files that they came from."""
+"""This module finds a case's curves, which carry the logs and warnings of their files."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -53,7 +53,8 @@ def _limit_warnings(material: Material) -> Iterator[CaseWarning]:
 def _impossible_properties(material: Material) -> Iterator[CaseWarning]:
     """Warn of a wrong unit that would make the wall run cool. A table's lowest row is tested."""
     density, heat = material.density.values.min(), material.specific_heat.values.min()
-    conductivity = material.conductivity.values.min()
+    conductivities = filter(None, (material.conductivity, material.in_plane_conductivity))
+    conductivity = max(each.values.min() for each in conductivities)
     if density > _MAX_DENSITY:
         what = f"a density of {density:.4g} kg/m³"
     elif density * heat > _MAX_CAPACITY:

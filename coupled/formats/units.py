@@ -97,7 +97,7 @@ _MILLI_UNITS = ("mW", "mJ", "mPa")  # letter case matters here, since MW is mega
 _UNSPACED_PRODUCTS = {"mk": "m K", "kgk": "kg K", "gk": "g K", "pas": "Pa s", "mpas": "mPa s"}
 _UNSPACED_PRODUCTS |= {"wm": "W m", "kwm": "kW m", "molk": "mol K", "mc": "m K", "kgc": "kg K"}
 _UNSPACED_PRODUCTS |= {"gpm": "gallon min^-1", "gph": "gallon h^-1", "lpm": "L min^-1"}
-_AMBIGUOUS = dict.fromkeys(("ton", "tons"), '"tonne" (1000 kg), "short_ton" or "long_ton"')
+_AMBIGUOUS_UNITS = dict.fromkeys(("ton", "tons"), '"tonne" (1000 kg), "short_ton" or "long_ton"')
 _OFFSETS = {"degC": ZERO_CELSIUS, "degF": 459.67 * 5 / 9}
 _DEGREES = re.compile(
     r"(?i)(?:°|deg(?:rees?)?)[ _]?([CFRK]|celsius|centigrade|fahrenheit|rankine|kelvin)\b"
@@ -247,7 +247,7 @@ def _single_unit(name: str) -> tuple[float, Dimension]:
         size, meaning = EVERYDAY_UNITS[name]
         scale, dimension = _resolve(meaning)
         return size * scale, dimension
-    if choices := _AMBIGUOUS.get(name.lower()):
+    if choices := _AMBIGUOUS_UNITS.get(name.lower()):
         raise InputError(f'has an ambiguous unit, "{name}". Write {choices}.')
     from coupled.cache import cached_json  # which imports numpy, as --help must not
 

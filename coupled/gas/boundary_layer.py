@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coupled.arrays import Values
+from coupled.gas.compressible import total_temperature_ratio
 from coupled.gas.engine import Engine
 from coupled.gas.properties import VISCOSITY_EXPONENT, Fluid, Transport
 
@@ -209,7 +210,7 @@ def bartz(engine: Engine, area_ratio: Values, mach: Values, wall_temperature: Va
     # The gas is tabulated at the exit's pressure, where that temperature would over-dissociate it.
     at_rest = engine.gas.at(engine.total_enthalpy, engine.chamber_pressure)
     viscosity = at_rest.viscosity * (total / at_rest.temperature) ** VISCOSITY_EXPONENT
-    total_over_static = 1 + (engine.gamma - 1) / 2 * mach**2
+    total_over_static = total_temperature_ratio(mach, engine.gamma)
     sigma = (
         0.5 * wall_temperature / total * total_over_static + 0.5
     ) ** -0.68 * total_over_static**-0.12

@@ -58,8 +58,8 @@ class Engine:
     afterburns: bool = False  # its plume is known to burn in air, as a composite motor's does
     is_perfect_gas: bool = False  # its products are unknown, so `gas` has a constant c_p
     is_solid_motor: bool = False  # so it cannot be shut down
-    hidden_enthalpy: float = 0.0  # the fraction more heat that a real flame may have than that gas
-    back_pressure: float = 0.0  # the ambient pressure, if the throat never chokes against it
+    hidden_enthalpy: float = 0.0  # the heat of recombination that such a gas may lack, over its own
+    back_pressure: float = 0.0  # Pa: the ambient's, if the throat never chokes against it
 
     @property
     def exit_area(self) -> float:

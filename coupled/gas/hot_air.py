@@ -15,8 +15,10 @@ from coupled.gas.properties import Transport, air
 
 _MOLES = {"N2": 0.78084, "O2": 0.20948, "Ar": 0.00968}  # the argon stands for all the trace gases
 _PRODUCTS = [*_MOLES, "NO", "N", "O"]
-_COLDEST_SOLVED = 250.0  # cea's fits stop at 200 K; below this the air is a perfect gas
-_SOLVED = np.r_[np.geomspace(_COLDEST_SOLVED, 1500, 25)[:-1], np.geomspace(1500, 15000, 100)]
+_MIN_CEA_TEMPERATURE = 250.0  # K; cea's fits stop at 200 K, and colder air is a perfect gas
+_CEA_TEMPERATURES = np.r_[
+    np.geomspace(_MIN_CEA_TEMPERATURE, 1500, 25)[:-1], np.geomspace(1500, 15000, 100)
+]
 
 # Each axis is even in the logarithm, so that a look-up needs no search.
 _PRESSURES = np.linspace(np.log(1e-2), np.log(1e8), 21)
@@ -88,7 +90,7 @@ def _isobars() -> Array:
     isobars = []
     for pressure in np.exp(_PRESSURES):
         rows = []
-        for temperature in _SOLVED:
+        for temperature in _CEA_TEMPERATURES:
             state = cea.EqSolution(solver)
             solver.solve(state, cea.TP, temperature, pressure / 1e5, weights)
             if not state.converged:
@@ -101,8 +103,8 @@ def _isobars() -> Array:
 
 def _extended_to_low_temperature(rows: Array) -> Array:
     """Continue an isobar below cea's range, as a perfect gas with Sutherland's viscosity."""
-    gas, temperatures = air(), np.geomspace(19, _COLDEST_SOLVED, 12)
-    enthalpies = gas.enthalpy(_COLDEST_SOLVED) * temperatures / _COLDEST_SOLVED
+    gas, temperatures = air(), np.geomspace(19, _MIN_CEA_TEMPERATURE, 12)
+    enthalpies = gas.enthalpy(_MIN_CEA_TEMPERATURE) * temperatures / _MIN_CEA_TEMPERATURE
     viscosities = gas.at(enthalpies, 1.0).viscosity
     cold = np.c_[temperatures, enthalpies, temperatures, viscosities, np.ones_like(temperatures)]
     rows[:, 1] += enthalpies[-1] - rows[0, 1]

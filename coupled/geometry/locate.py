@@ -11,7 +11,7 @@ from coupled.geometry.cells import Block
 
 # A point on a curved face may lie outside the flat facets by this fraction of a cell's size.
 _FACET_SAG = 0.04
-_INSIDE = 1e-6  # a gap below this fraction of that allowance is round-off
+_ROUND_OFF_FRACTION = 1e-6  # of that allowance; with a smaller gap the point is inside
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def locate(body: Body, points: Array) -> Located:
                     nodes, repeats = np.unique(part.nodes[best], return_inverse=True)
                     weights.rows[row] = nodes.tolist()
                     weights.data[row] = np.bincount(repeats, values[best]).tolist()
-                if gaps[row] < _INSIDE * slack[near[best]]:
+                if gaps[row] < _ROUND_OFF_FRACTION * slack[near[best]]:
                     break
     return Located(weights.tocsr(), gaps)
 

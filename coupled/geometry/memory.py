@@ -11,7 +11,7 @@ from coupled.formats.formatting import file_size
 # The peak memory of a whole run, measured at a million nodes and rounded up.
 _BYTES_PER_NODE, _BYTES_PER_QUADRATIC_NODE = 2500, 5500
 _PROGRAM_BYTES = 150e6
-_ALWAYS_FITS = 5e8  # bytes
+_LEAST_MACHINE_MEMORY = 5e8  # bytes
 _CGROUPS = Path("/sys/fs/cgroup")
 
 
@@ -34,7 +34,7 @@ def require_memory(node_count: float, advice: str, key: str, quadratic: bool = F
 
 def fits_in_memory(size: float) -> bool:
     """Return whether this machine has that much memory [bytes]."""
-    return size <= _ALWAYS_FITS or size <= memory_limit()
+    return size <= _LEAST_MACHINE_MEMORY or size <= memory_limit()
 
 
 def memory_limit() -> int:

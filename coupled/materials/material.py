@@ -55,7 +55,7 @@ class MaterialKeys(Section):
     latent_heat: Annotated[float, SPECIFIC_ENERGY.single] | None = None
     """The heat that removes the material once it is at its melting or ablation temperature."""
     ablation_temperature: Temperature | None = None
-    """In place of melting_point, for a material that is meant to wear away."""
+    """In place of melting_point, for a material that is meant to ablate."""
     heat_of_ablation: Annotated[float, SPECIFIC_ENERGY.single] | None = None
     """In place of latent_heat: a measured Q*, which includes the warming from cold."""
     in_plane_conductivity: Annotated[Curve, varying(CONDUCTIVITY, "temperature")] | None = None
@@ -117,19 +117,18 @@ class Material:
 
     @property
     def ablates(self) -> bool:
-        """Whether the material is intended to wear away."""
+        """Whether the material is meant to ablate, so that its recession is no failure."""
         return self.ablation_temperature < math.inf
 
     @property
     def recedes(self) -> bool:
-        """Whether enough is known of it to follow its loss."""
+        """Whether it has the temperature and the heat from which recession follows."""
         return self.phase_change_temperature < math.inf and bool(
             self.latent_heat or self.heat_of_ablation
         )
 
     def removal_heats(self, initial: float) -> tuple[float, float]:
-        """Return the heats [J/m³] to warm it from `initial` [K] to its phase change, and then to
-        remove it."""
+        """Return the heats [J/m³] that warm it from `initial` [K], and that then remove it."""
         warming = float(
             np.diff(self.at(np.array([initial, self.phase_change_temperature])).enthalpy)[0]
         )

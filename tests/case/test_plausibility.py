@@ -50,6 +50,7 @@ def steel(*boundaries, **keys):
         (steel(FLUX, specific_heat="460 kJ/(kg K)"), "property-doubtful"),
         (steel(FLUX, density="7850 lb/ft^3"), "property-doubtful"),
         (steel(FLUX, conductivity="50 W/(mm K)"), "property-doubtful"),
+        (steel(FLUX, in_plane_conductivity="50 W/(mm K)"), "property-doubtful"),
         (steel(boundary("ambient")), "nothing-heats"),
         (steel(FLUX, boundary("ambient", "back"), GLOW), "radiates-twice"),
         (steel(FLUX, boundary("ambient", "back", emissivity=0), GLOW), None),

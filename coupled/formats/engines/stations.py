@@ -15,6 +15,7 @@ class Station:
 
     @property
     def density(self) -> float:
+        """The density [kg/m³], ρ = γ p / a²."""
         return self.gamma * self.pressure / self.sound_speed**2
 
 

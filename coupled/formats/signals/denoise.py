@@ -10,11 +10,11 @@ from coupled.formats.signals.times import LOGGED_ROWS
 
 _LONGEST_STEP = 0.1  # s; a wall follows each row of a slower table, so it is taken as it stands
 _MIN_NOISE = 1e-3  # of the range; less noise than this costs no time steps
-_SIGNIFICANT = 5.0  # standard deviations; noise alone passes this in one window of a million
+_MAX_NOISE_SIGMAS = 5.0  # noise alone passes this in one window of a million
 _TOLERANCE = 0.005  # of the range; a smaller departure from a line is ignored, however certain
 _MIN_JUMP = 0.03  # of the range, between two lines; at a smaller one they are joined
 _MAX_LINES = 300  # a table that needs more is not just noisy
-_HUM = 0.01  # s: half a period of the mains
+_MAINS_HALF_PERIOD = 0.01  # s
 
 
 def denoised(times: Array, values: Array) -> tuple[Array, Array] | None:
@@ -55,7 +55,7 @@ def _local_noise(times: Array, values: Array) -> Array:
     Second differences over several strides are tried, up to half a period of the mains,
     so that hum and filtered noise count as noise too.
     """
-    longest = min(_HUM / np.median(np.diff(times)), len(times) / 500)
+    longest = min(_MAINS_HALF_PERIOD / np.median(np.diff(times)), len(times) / 500)
     noise = np.zeros(len(times))
     for stride in 2 ** np.arange(int(np.log2(max(longest, 1))) + 1):
         thinned = values[::stride]
@@ -76,7 +76,8 @@ def _is_noise(residuals: Array, noise: Array, tolerance: float) -> bool:
     sums, variances = np.r_[0, residuals.cumsum()], np.r_[0, (noise**2).cumsum()]
     for width in 2 ** np.arange(int(np.log2(len(residuals))) + 1):
         spread = np.sqrt((variances[width:] - variances[:-width]).clip(min=0))
-        if (abs(sums[width:] - sums[:-width]) > _SIGNIFICANT * spread + tolerance * width).any():
+        allowed = _MAX_NOISE_SIGMAS * spread + tolerance * width
+        if (abs(sums[width:] - sums[:-width]) > allowed).any():
             return False
     return True
 

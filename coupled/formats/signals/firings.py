@@ -10,20 +10,20 @@ from coupled.errors import InputError
 from coupled.formats.signals.cleaning import clipped
 from coupled.formats.signals.signal import Signal, moving_mean, runs_of
 from coupled.formats.signals.simplify import douglas_peucker
-from coupled.formats.signals.trace import FIDELITY, Trace
+from coupled.formats.signals.trace import POLYLINE_TOLERANCE, Trace
 from coupled.formats.signals.zero import levelled, pressure_zero, thrust_zero
 
 MAX_FIRINGS = 100
 _LOWEST_FIRING = 0.10  # of the rise from rest to peak; a lower hump is a purge, an igniter or noise
-_NOTABLE_HUMPS = 0.25  # of the firings' impulse
+_MAX_OMITTED_IMPULSE = 0.25  # of the firings' impulse
 _LONGEST_SPIKE = 0.5  # s
 _MAX_POINTS = 120  # over all the firings, so that a run takes no more time steps than it needs
-_RUNNING = 0.2  # of the peak; a log that starts or ends above this has missed part of a firing
+_RUNNING_FRACTION = 0.2  # of the peak; a log that starts or ends above it has cut a firing short
 
 
 @dataclass(frozen=True, eq=False)
 class Firings:
-    """An engine's logged history, drawn with few points."""
+    """An engine's logged history, as a polyline with few points."""
 
     signal: Signal
     ignition: float  # [s], the first, on the log's clock
@@ -54,15 +54,15 @@ def find_firings(signal: Signal, ambient: float, gauge: bool | None = None) -> F
         warnings += of_zero
     on = trace.values > rest + trace.margin(rest)
     runs = _runs(trace, on, rest, name)
-    warnings += _left_out(trace, on, runs, rest, name)
+    warnings += _hump_warnings(trace, on, runs, rest, name)
     drawn, kept = np.zeros_like(trace.values), []
     for start, end in runs:
-        rows, heights = _drawn(trace, start, end, rest, max(_MAX_POINTS // len(runs), 12))
+        rows, heights = _polyline(trace, start, end, rest, max(_MAX_POINTS // len(runs), 12))
         drawn[rows] = heights + shift
         kept += [max(start - 1, 0), *rows, min(end, len(on) - 1)]
     rows = np.unique(kept)
     times, drawn = trace.times[rows] - trace.times[rows[0]], drawn[rows]
-    if max(drawn[0], drawn[-1]) > _RUNNING * drawn.max():
+    if max(drawn[0], drawn[-1]) > _RUNNING_FRACTION * drawn.max():
         text = (
             f"{name} starts or ends while the engine is running. Its first row is taken for "
             "ignition and its last for shutdown, so any heating beyond them is left out."
@@ -88,7 +88,7 @@ def _runs(trace: Trace, on: Array, rest: float, name: str) -> list[tuple[int, in
     return runs
 
 
-def _left_out(
+def _hump_warnings(
     trace: Trace, on: Array, runs: list[tuple[int, int]], rest: float, name: str
 ) -> list[CaseWarning]:
     """Warn of low humps with much impulse. Refuse a spike that makes the firing look like one."""
@@ -106,16 +106,16 @@ def _left_out(
         f"{name} has humps below a tenth of its peak, with {fraction:.0%} of its firings' "
         "impulse. They are left out, as purges. If the engine burns then, type the curve."
     )
-    return [CaseWarning("humps-left-out", text)] if fraction > _NOTABLE_HUMPS else []
+    return [CaseWarning("humps-left-out", text)] if fraction > _MAX_OMITTED_IMPULSE else []
 
 
-def _drawn(trace: Trace, start: int, end: int, rest: float, points: int) -> tuple[Array, Array]:
-    """Return the rows and values of fewer than `points` points that draw one firing.
+def _polyline(trace: Trace, start: int, end: int, rest: float, points: int) -> tuple[Array, Array]:
+    """Return the rows and values of fewer than `points` points on a polyline for one firing.
 
-    What is too rough for that, such as chugging, is averaged until it can be drawn.
+    What is too rough for that, such as chugging, is averaged until they suffice.
     """
     times, raw = trace.times[start:end], trace.values[start:end]
-    values, reach, tolerance = raw, 1, FIDELITY * (trace.peak - rest)
+    values, reach, tolerance = raw, 1, POLYLINE_TOLERANCE * (trace.peak - rest)
     while len(rows := douglas_peucker(times, values, tolerance, points)) >= points:
         if reach > len(raw):
             break

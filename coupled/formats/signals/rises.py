@@ -7,13 +7,13 @@ import numpy as np
 from coupled.arrays import Array
 from coupled.formats.signals.signal import moving_mean
 
-CLEAR = 8.0  # times the noise; a smaller change is not taken for a firing
+MIN_SIGNAL_TO_NOISE = 8.0  # a smaller change is not taken for a firing
 _WEAKEST_FIRING = 0.1  # of the fastest rate of rise; a slower rise is taken for drift
 _IGNITION_DELAY = 1.0  # s, between the command and the flame
 
 
 class Rise(NamedTuple):
-    """The readings' answer to one firing, in seconds on the log's clock."""
+    """The readings' response to one firing, in seconds on the log's clock."""
 
     onset: float  # they have clearly begun to rise
     crest: float  # they have nearly reached their peak
@@ -38,7 +38,8 @@ def bursts(
     window = max(float((reached[12:] - reached[:-12]).min()), 2 * interval)
     gain = smooth - np.interp(times - window, times, smooth)
     gain = moving_mean(gain, min(max(int(window / interval / 3), 1), len(gain) // 4))
-    least = min(max(_WEAKEST_FIRING * gain.max(), CLEAR * error), gain.max())
+    least = min(max(_WEAKEST_FIRING * gain.max(), MIN_SIGNAL_TO_NOISE * error), gain.max())
+    least_dip = max(0.8 * least, MIN_SIGNAL_TO_NOISE * error)  # between two firings
     peaks: list[int] = []
     turns = np.flatnonzero(np.diff(np.diff(gain, prepend=-np.inf, append=-np.inf) > 0))
     valley = 0.0
@@ -47,7 +48,7 @@ def bursts(
         lower = min(height, gain[peaks[-1]]) if peaks else height
         if height < least:
             continue
-        if not peaks or (valley < lower / 2 and lower - valley > max(0.8 * least, CLEAR * error)):
+        if not peaks or (valley < lower / 2 and lower - valley > least_dip):
             peaks, valley = [*peaks, row], height
         elif height > gain[peaks[-1]]:
             peaks[-1], valley = row, height

@@ -7,7 +7,7 @@ import numpy as np
 
 from coupled.arrays import Array
 from coupled.formats.signals.cleaning import SATURATED, Sensor, clipped
-from coupled.formats.signals.rises import CLEAR, Rise, bursts, knee_before
+from coupled.formats.signals.rises import MIN_SIGNAL_TO_NOISE, Rise, bursts, knee_before
 from coupled.formats.signals.signal import (
     Signal,
     moving_mean,
@@ -23,7 +23,7 @@ _FASTEST_DRIFT = 0.2  # K/s; a steady rise that is faster, and matters, is taken
 _MIN_READINGS = 12
 _MIN_NOISE = 0.02  # K
 _MIN_RISE = 2.0  # K
-_ABRUPT = 0.25  # of the rise, in one reading
+_MIN_BREAK_JUMP = 0.25  # of the rise, in one reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +33,7 @@ class Thermocouple:
     signal: Signal
     readings: Array  # the signal's values, less the drift since the first onset
     noise: float  # the standard deviation of the error that averages out
-    rounding: (
-        float  # that of the error which does not: quantising, with too little noise to blur it
-    )
+    rounding: float  # that of quantising, where there is too little noise to average it out
     baseline: float  # the reading at the first onset
     drift: float  # [K/s], before the first onset
     rises: tuple[Rise, ...]
@@ -127,7 +125,7 @@ def _smoothed(values: Array, noise: float) -> tuple[Array, float]:
 def _require_rise(smooth: Array, noise: float) -> float:
     """Return the greatest rise [K] from an earlier reading, if that is clear of the noise."""
     rise = float((smooth - np.minimum.accumulate(smooth)).max())
-    least, fall = max(_MIN_RISE, CLEAR * noise), smooth[0] - smooth.min()
+    least, fall = max(_MIN_RISE, MIN_SIGNAL_TO_NOISE * noise), smooth[0] - smooth.min()
     if fall > least and rise < max(least, fall) and smooth.max() < smooth[0] + least:
         raise DeadChannel("only falls (are its leads reversed, or did the log start late?)")
     if rise < least:
@@ -145,7 +143,7 @@ def _until_failure(signal: Signal, end: float, noise: float) -> tuple[Signal, st
     rates = abs(np.diff(median)) / np.diff(times)
     beside = np.maximum(np.r_[0, rates[:-1]], np.r_[rates[1:], 0])
     regular = np.diff(times) < 3 * np.median(np.diff(times))
-    large = abs(np.diff(median)) > max(_ABRUPT * rise, CLEAR * noise)
+    large = abs(np.diff(median)) > max(_MIN_BREAK_JUMP * rise, MIN_SIGNAL_TO_NOISE * noise)
     if (jumps := large & regular & (rates > 10 * beside)).any():
         row = int(jumps.argmax()) + 1
         failure = (

@@ -11,11 +11,11 @@ from coupled.formats.signals.trace import Trace
 
 _MAX_TARE = 0.15  # of the peak thrust; a higher floor is taken for throttling
 # These are fractions of the trace's range.
-_FIRING = 0.25  # above this the engine is surely on
+_FIRING_LEVEL = 0.25  # above this the engine is surely on
 _MAX_SHIFT = 0.2  # of the zero; a higher level after a firing is taken for throttling
 _MAX_DRIFT = 0.002  # in one second; a faster change is the engine's
-_SETTLED = 0.01  # a reading this close to a line is at rest
-_NOTABLE = 0.02
+_REST_BAND = 0.01  # a reading this close to a line is at rest
+_MIN_WARNED_SHIFT = 0.02
 _MIN_REST_ROWS = 5
 
 
@@ -27,11 +27,11 @@ def levelled(trace: Trace, name: str, unit: str) -> tuple[Trace, list[CaseWarnin
     """
     times, values = trace.times, trace.values
     span = float(np.ptp(values))
-    on = values > values.min() + _FIRING * span
+    on = values > values.min() + _FIRING_LEVEL * span
     if not on.any() or on[0] or on[-1]:
         return trace, []
     first, last = runs_of(on)[[0, -1], [0, 1]]
-    band = max(_SETTLED * span, 3 * trace.noise)
+    band = max(_REST_BAND * span, 3 * trace.noise)
     before = _zero_line(times[:first], values[:first], band, span)
     after = _zero_line(times[last:], values[last:], band, span)
     if before is None or after is None or abs(after[0] - before[-1]) > _MAX_SHIFT * span:
@@ -39,10 +39,10 @@ def levelled(trace: Trace, name: str, unit: str) -> tuple[Trace, list[CaseWarnin
     impulse = np.cumsum(((values - values.min()) * np.gradient(times) * on)[first:last])
     during = before[-1] + (after[0] - before[-1]) * impulse / impulse[-1]
     shift = np.r_[before, during, after] - before[-1]
-    if abs(shift).max() < _SETTLED * span:
+    if abs(shift).max() < _REST_BAND * span:
         return trace, []
     warnings = []
-    if abs(moved := after[0] - before[-1]) > _NOTABLE * span:
+    if abs(moved := after[0] - before[-1]) > _MIN_WARNED_SHIFT * span:
         code, size = ("thrust", f"{moved:.4g} N") if unit == "N" else ("pressure", _in_bar(moved))
         text = (
             f"{name} does not return to its zero, but settles {size} from it. That is taken off "
@@ -76,7 +76,7 @@ def pressure_zero(
 ) -> tuple[float, float, list[CaseWarning]]:
     """Return the reading [Pa] with the engine off, and the shift that makes readings absolute."""
     floor, warnings = trace.floor, []
-    rests = floor < 2 * ambient + _NOTABLE * trace.peak
+    rests = floor < 2 * ambient + _MIN_WARNED_SHIFT * trace.peak
     if gauge is None:
         gauge = bool(rests and floor < ambient / 2)
         cause = (
@@ -89,7 +89,7 @@ def pressure_zero(
         if gauge or not rests:
             warnings.append(CaseWarning("pressure-zero", text))
     shift = ambient if gauge else 0.0
-    if rests and (lack := ambient - shift - floor) > _NOTABLE * trace.peak:
+    if rests and (lack := ambient - shift - floor) > _MIN_WARNED_SHIFT * trace.peak:
         text = (
             f"{name} reads {_in_bar(lack)} below ambient with the engine off. That is taken for "
             "the sensor's drift, and added to every reading."
@@ -109,7 +109,7 @@ def thrust_zero(trace: Trace, name: str) -> tuple[float, float, list[CaseWarning
         f"{name} reads {floor:.4g} N before ignition, which is taken off as the load cell's "
         "zero. If the engine was running then, start the log earlier."
     )
-    notable = abs(floor) > _NOTABLE * trace.peak
+    notable = abs(floor) > _MIN_WARNED_SHIFT * trace.peak
     return floor, -floor, [CaseWarning("thrust-zero", text)] if notable else []
 
 

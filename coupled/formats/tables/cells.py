@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from coupled.arrays import Array
-from coupled.formats.tables.grid import MINUS_SIGNS, MISSING, WITH_UNIT, Grid, Row, is_value
+from coupled.formats.tables.grid import GAP_MARKS, MINUS_SIGNS, WITH_UNIT, Grid, Row, is_value
 from coupled.formats.tables.headings import headings
 from coupled.formats.tables.stamps import BadStamp, elapsed, is_clock, is_date, is_stamp
 from coupled.formats.tables.table import Column
@@ -78,12 +78,12 @@ def _first(cells: Row | Array) -> str:
     """Return the first cell that is not empty."""
     if isinstance(cells, np.ndarray):
         return ""
-    return next((cell.strip() for cell in cells if cell.strip().lower() not in MISSING), "")
+    return next((cell.strip() for cell in cells if cell.strip().lower() not in GAP_MARKS), "")
 
 
 def _is_numeric(cells: Row) -> bool:
     """Return whether a column holds mostly numbers, and not remarks or valve states."""
-    sample = [c for c in cells[:: len(cells) // 200 + 1] if c.strip().lower() not in MISSING]
+    sample = [c for c in cells[:: len(cells) // 200 + 1] if c.strip().lower() not in GAP_MARKS]
     sample = sample or [_first(cells)]
     return 2 * sum(map(is_value, sample)) >= len(sample)
 
@@ -178,7 +178,7 @@ def _with_numbers(column: Column, cells: Row, text: str, mark: str, lines: Array
 
 def _number(cell: str, mark: str) -> float | None:
     """Return a cell's number: NaN if the cell is empty, and None if it is not a number."""
-    if cell.lower() in MISSING:
+    if cell.lower() in GAP_MARKS:
         return np.nan
     if is_value(cell):
         digits = cell.replace("." if mark == "," else ",", "").replace(",", ".")

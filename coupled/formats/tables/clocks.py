@@ -16,8 +16,8 @@ _DURATION_NAME = re.compile(r"(?i)count.?down|remain|burn|valve|delay|durat|delt
 _UNIT_AS_NAME = re.compile(r"(?i)[mu]?s|secs?|(milli|micro)?seconds|millis|micros")
 _RATES = (1e-4, 1e8)  # Hz
 _LONGEST_PAUSE = 0.25  # of the rows; a timer that waits for an event stands still for longer
-_COVERED = 0.9  # the fraction of a channel's rows in which its clock must have a time
-_AGREEMENT = 0.1  # of the duration, between two clocks of one recording
+_MIN_COVERAGE = 0.9  # the fraction of a channel's rows in which its clock has a time
+_DURATION_TOLERANCE = 0.1  # of the duration, between two clocks of one recording
 # Calendar times from 2000 to about 2050 that loggers write as bare numbers. Each row gives the
 # range of values, the largest plausible step between rows, and the unit.
 _CALENDARS = (
@@ -49,7 +49,7 @@ def clock_of(table: Table, channel: Column, how_to_name: str) -> Column | None:
         clocks = _preferred(clocks, [_advances(each) for each in clocks])
         clocks = _preferred(clocks, [not _DURATION_NAME.search(each.name) for each in clocks])
         covered = [np.isfinite(each.values[filled]).sum() for each in clocks]
-        clocks = _preferred(clocks, [count >= _COVERED * filled.sum() for count in covered])
+        clocks = _preferred(clocks, [count >= _MIN_COVERAGE * filled.sum() for count in covered])
         clocks = _preferred(clocks, [not _has_default_interval(each) for each in clocks])
         clocks = _preferred(
             clocks, [bool(channel.name and own_name.search(c.name)) for c in clocks]
@@ -145,7 +145,7 @@ def _require_agreement(table: Table, clocks: list[Column], how_to_name: str) -> 
     seconds = [np.unique(table.in_si(c, "s")[np.isfinite(c.values)]) for c in timed]
     spans = [np.ptp(times) for times in seconds]
     tick = max((np.median(np.diff(times)) for times in seconds), default=0.0)
-    if spans and np.ptp(spans) > _AGREEMENT * max(spans) + tick:
+    if spans and np.ptp(spans) > _DURATION_TOLERANCE * max(spans) + tick:
         pairs = zip(timed, spans, strict=True)
         lasts = " and ".join(f"{span:.4g} s by {table.label(clock)}" for clock, span in pairs)
         raise InputError(

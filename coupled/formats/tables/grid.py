@@ -14,7 +14,7 @@ from coupled.formats.tables.stamps import is_stamp
 MAX_COLUMNS = 500
 SAMPLE_ROWS = 400  # the titles and the header must lie within the first half of these
 
-MISSING = frozenset(
+GAP_MARKS = frozenset(
     ("", "-", "--", "---", "–", "—", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none")
 )
 MINUS_SIGNS = "−–—‐‑‒﹣－"  # word processors and PDF files put these for a hyphen
@@ -53,7 +53,7 @@ def is_value(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     """Return whether a cell holds text that is neither a value nor a mark for a gap."""
-    return cell.strip().lower() not in MISSING and not is_value(cell)
+    return cell.strip().lower() not in GAP_MARKS and not is_value(cell)
 
 
 def numeric_columns(rows: Sequence[Row]) -> list[int]:

@@ -23,7 +23,7 @@ def tdms_grid(data: bytes) -> Grid:
     """
     try:
         channels = _channels(data)
-        tracks = _waveform_times([channel for channel, _ in channels])
+        clocks = _waveform_times([channel for channel, _ in channels])
     except Exception as error:  # a damaged file fails anywhere in the library
         raise InputError(f"cannot be read as a TDMS file ({error}). Export it as CSV.") from None
     if not channels:
@@ -41,9 +41,9 @@ def tdms_grid(data: bytes) -> Grid:
     stamps = [values[0] for _, values in channels if values.dtype.kind == "M"]
     counts = Counter(channel.name for channel, _ in channels)
     head, columns = [], []
-    if tracks:
-        head, columns = ["Time [s]"], [padded(max(tracks.values(), key=len))]
-    times = {len(head) + index: padded(track) for index, track in tracks.items()}
+    if clocks:
+        head, columns = ["Time [s]"], [padded(max(clocks.values(), key=len))]
+    times = {len(head) + index: padded(own) for index, own in clocks.items()}
     for channel, values in channels:
         name = channel.name if counts[channel.name] == 1 else f"{channel.group_name} {channel.name}"
         unit = channel.properties.get("unit_string", channel.properties.get("NI_UnitDescription"))
@@ -51,7 +51,7 @@ def tdms_grid(data: bytes) -> Grid:
             values, unit = (values - min(stamps)) / _SECOND, "s"
         head.append(f"{name} [{unit}]" if unit else name)
         columns.append(padded(np.where(np.isfinite(values), values, np.nan)))
-    return Grid([head], columns, np.arange(rows) + 1, times=times, nominal=(0,) if tracks else ())
+    return Grid([head], columns, np.arange(rows) + 1, times=times, nominal=(0,) if clocks else ())
 
 
 def _channels(data: bytes) -> list[tuple[Any, Array]]:

@@ -12,7 +12,7 @@ from coupled.formats.engines.propep import is_propep
 from coupled.gas.engine import Engine
 from coupled.gas.engines.condensed import ParticleKeys
 from coupled.gas.engines.estimates import estimated_fuel_fraction
-from coupled.gas.engines.firing import FiringCurve, take_history
+from coupled.gas.engines.firing import FiringCurve, take_firing_curve
 from coupled.gas.engines.motor import MotorEngine
 from coupled.gas.engines.presets import preset_engine
 from coupled.gas.engines.printed import PrintedEngine
@@ -34,7 +34,7 @@ def read_engine(table: Any, info: ValidationInfo) -> Engine:
     assert isinstance(origin, Origin)
     ambient = info.data.get("ambient")  # absent if it has a fault of its own
     ambient_pressure = ambient.pressure if ambient else _SEA_LEVEL
-    curve = take_history(keys, origin, ambient_pressure)
+    curve = take_firing_curve(keys, origin, ambient_pressure)
     stated = {key: keys.pop(key) for key in ParticleKeys.model_fields if key in keys}
     is_motor = _is_motor(keys, curve, origin)
     if curve and curve.key == "chamber_pressure" and (is_motor or not {"file", "preset"} & {*keys}):

@@ -17,10 +17,10 @@ from coupled.gas.particles import ALUMINA, POTASSIUM_CARBONATE
 from coupled.gas.properties import MOLAR_GAS_CONSTANT, Gas, perfect_gas
 
 # Radicals have recombined by here, and the slow reactions that would make methane or soot stop.
-FREEZING_TEMPERATURE = 1500.0
+FREEZING_TEMPERATURE = 1500.0  # K
 _MIN_MOLE_FRACTION = 1e-5  # a smaller mole fraction is left out
 _MOLAR_MASS_TOLERANCE = 0.03  # between the molar masses of the species and of the exit state
-_MIN_TEMPERATURE, _MAX_TEMPERATURE = 20.0, 12000.0
+_MIN_TEMPERATURE, _MAX_TEMPERATURE = 20.0, 12000.0  # K: the ends of the exhaust's tables
 _NO_COMPOSITION = CaseWarning(
     "composition-unknown",
     "The engine's file has no whole list of products, so the exhaust is taken as a perfect "

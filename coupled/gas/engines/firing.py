@@ -66,7 +66,7 @@ class FiringCurve:
         return replace(engine, throttle=throttle, warnings=(*engine.warnings, *warnings))
 
 
-def take_history(keys: dict[str, Any], origin: Origin, ambient: float) -> FiringCurve | None:
+def take_firing_curve(keys: dict[str, Any], origin: Origin, ambient: float) -> FiringCurve | None:
     """Remove from the [engine] table's keys the one that varies with time, and read its curve.
 
     `ambient` is the case's ambient pressure [Pa]. The result is None for a steady engine.
@@ -79,12 +79,12 @@ def take_history(keys: dict[str, Any], origin: Origin, ambient: float) -> Firing
     if not given:
         return None
     with within(given[0]):
-        history = _firing_curve(given[0], keys.pop(given[0]), origin, ambient)
-        if not (history.values.max() > 0 and history.times[-1] > 0):
+        curve = _firing_curve(given[0], keys.pop(given[0]), origin, ambient)
+        if not (curve.values.max() > 0 and curve.times[-1] > 0):
             raise InputError("has no firing after time zero. Check its values and their unit.")
-        if history.values[history.times < 0].any():
+        if curve.values[curve.times < 0].any():
             raise InputError("is on before time zero, where a run starts. Count from ignition.")
-        return history
+        return curve
 
 
 def _is_curve(value: Any) -> bool:

@@ -41,6 +41,7 @@ class PrintedEngine(Section):
     """This chooses between equilibrium and frozen flow, where the file holds both."""
 
     def engine(self) -> Engine:
+        """Return the engine of the printout's case and exit that the keys select."""
         with within("file"):
             expansions = read_printout(self.file)
         chosen = self._chosen(expansions)

@@ -43,6 +43,7 @@ class PropellantEngine(Section):
     """Equilibrium leaves more heat in the exhaust, and is the cautious choice."""
 
     def engine(self) -> Engine:
+        """Return the engine, with the propellants burnt to equilibrium in its chamber."""
         masses: dict[Reactant, float] = {}
         for each, mass in ((self.fuel, 1.0), (self.oxidiser, self.mixture_ratio)):
             masses[each.reactant] = mass * (each.strength or 1)

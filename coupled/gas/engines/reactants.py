@@ -82,16 +82,17 @@ FUELS = (
     Reactant("paraffin", "paraffinwax wax c32h66", (32, 66, 0, 0), -938.0),
     Reactant("HTPB", "r45 r45m hydroxylterminatedpolybutadiene", (7.3165, 10.336, 0.1063, 0), 5.0),
 )
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _STRENGTH = re.compile(r"(\d{1,3}(?:[.,]\d+)?) ?%")
 
 
 def feed(value: Any, known: tuple[Reactant, ...]) -> Feed:
     """Return the feed with a name such as "LOX", "kerosene (RP-1)" or "90 % H2O2"."""
-    text = str(value)[:80].lower().translate(str.maketrans("₂₃₄₅₆₈", "234568"))
+    text = str(value)[:80].lower()
     percent = _STRENGTH.search(text)
     text = re.sub(r"liquid|\(l\)", "", _STRENGTH.sub("", text))
-    names = {word: each for each in known for word in (_fold(each.name), *each.spellings.split())}
-    parts = [_fold(text)] if _fold(text) in names else [_fold(p) for p in text.split("(")]
+    names = {word: each for each in known for word in (folded(each.name), *each.spellings.split())}
+    parts = [folded(text)] if folded(text) in names else [folded(p) for p in text.split("(")]
     meant = {names.get(part) for part in parts if part}
     reactant = meant.pop() if len(meant) == 1 else None
     if reactant is None:
@@ -109,5 +110,6 @@ def feed(value: Any, known: tuple[Reactant, ...]) -> Feed:
     return Feed(reactant, strength)
 
 
-def _fold(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
+def folded(name: str) -> str:
+    """Return a chemical's name as lower-case letters and digits alone, so that N₂O is "n2o"."""
+    return re.sub(r"[^a-z0-9]", "", name.lower().translate(_SUBSCRIPTS))

@@ -1,11 +1,11 @@
 """Solid propellants: their ingredients, and the recipes that have names."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 from coupled.errors import InputError, suggest, within
 from coupled.gas.engines.combustion import Propellant
+from coupled.gas.engines.reactants import folded
 from coupled.schema.quantities import NUMBER
 from coupled.schema.section import typed
 
@@ -90,9 +90,5 @@ def propellant_of(recipe: Recipe) -> Propellant:
 
 def _spelt(typed_name: Any, names: tuple[str, ...]) -> str:
     """Return the name that was meant, in any letter case or usual spelling; empty if none."""
-
-    def folded(text: str) -> str:
-        return re.sub(r"[^a-z0-9]", "", text.lower().translate(str.maketrans("₃₄", "34")))
-
     word = folded(str(typed_name))
     return next((name for name in names if word in (folded(name), *_SPELLINGS[name].split())), "")

@@ -110,6 +110,7 @@ class TypedEngine(Section):
     """The mole fractions at the exit, such as { CO = 0.3, H2 = 0.25 }."""
 
     def engine(self) -> Engine:
+        """Return the engine, whose exit state follows from an isentropic expansion."""
         gamma, gas_constant = self.gamma, MOLAR_GAS_CONSTANT / self.molar_mass
         expansion = area_ratio(self.throat_diameter, self.exit_diameter)
         mach = float(compressible.mach_from_area_ratio(expansion, gamma))
@@ -125,7 +126,7 @@ class TypedEngine(Section):
         viscosity, prandtl = self._transport(specific_heat, temperature)
         _require_possible(viscosity, prandtl)
         warnings = (
-            *self._warnings(specific_heat, gas_constant),
+            *self._consistency_warnings(specific_heat, gas_constant),
             *self._viscosity_warnings(viscosity, temperature),
             *self._recombination_warnings(),
         )
@@ -189,7 +190,9 @@ class TypedEngine(Section):
                 "Describe the engine by its propellants or a CEA file.",
             )
 
-    def _warnings(self, specific_heat: float, gas_constant: float) -> Iterator[CaseWarning]:
+    def _consistency_warnings(
+        self, specific_heat: float, gas_constant: float
+    ) -> Iterator[CaseWarning]:
         alternatives = {"specific_heat": self.specific_heat}
         if self.conductivity and self.prandtl and self.viscosity:
             alternatives["conductivity × prandtl / viscosity"] = (

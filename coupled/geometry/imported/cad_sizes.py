@@ -26,7 +26,7 @@ class _Resolution:
 _BY_ORDER = {1: _Resolution(9, 60, 2, 7), 2: _Resolution(6, 30, 1, 8)}
 _COARSEST_WITH_JET = 30  # cells in the solid's diagonal
 _GROWTH = 0.15  # the increase in cell size per unit distance from a jet
-_UNHEATED = 2.0  # the size of other cells near a jet, in sizes of the heated ones
+_UNHEATED_SIZE_RATIO = 2.0  # the size of other cells near a jet, in sizes of the heated ones
 
 
 @dataclass(frozen=True)
@@ -44,18 +44,18 @@ def cell_sizes(heated: HeatedFaces, jets: Sequence[JetAxis], order: int, refine:
     resolution, faces = _BY_ORDER[order], heated.numbers
     far = heated.diagonal / (_COARSEST_WITH_JET if jets else resolution.across_solid)
     facets = max(heated.area / (math.sqrt(3) / 4 * far**2), heated.facet_count / 4)
-    _require_room(resolution.nodes_per_facet * facets * refine ** (4 - order), order)
+    _require_feasible(resolution.nodes_per_facet * facets * refine ** (4 - order), order)
     scale = 1 / (MM * refine)
     formulae, smallest = [(f"{far * scale:.9f}", faces)] if faces else [], far
     for jet in jets if faces else ():
         near = jet.diameter / resolution.across_jet
         size = f"({near * scale:.9f} + {_GROWTH / refine:.9f} * {_distance_outside(jet)})"
-        formulae += [(size, faces), (f"{_UNHEATED} * {size}", ())]
+        formulae += [(size, faces), (f"{_UNHEATED_SIZE_RATIO} * {size}", ())]
         smallest = min(smallest, near)
     return Sizes(2, refine, resolution.roundness, smallest * scale / 2, tuple(formulae))
 
 
-def _require_room(nodes: float, order: int) -> None:
+def _require_feasible(nodes: float, order: int) -> None:
     if nodes > MAX_NODES:
         raise InputError(
             f"gives a mesh of about {nodes:,.0f} nodes, and the limit is {MAX_NODES:,}. Lower it.",

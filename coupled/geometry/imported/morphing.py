@@ -14,7 +14,7 @@ _MIN_VOLUME_RATIO = 0.2  # of a tet after the deformation to that before
 _ROUNDS = 12  # of solving for the deformation, each time with less depth where it failed
 _STIFFENING = 3.0  # of a tet that was crushed in the round before
 _RETREAT = 0.8  # the factor on a crushed tet's displacements, in each step back
-_NEGLIGIBLE = 0.02  # a displacement that has retreated to this fraction becomes none
+_MIN_KEPT_FRACTION = 0.02  # a displacement that has retreated to this fraction becomes none
 
 
 def pushed_in(points: Array, tets: Array, offset: Offset, sides: Array, depths: Array) -> Array:
@@ -70,7 +70,7 @@ def safe_fractions(points: Array, tets: Array, moves: Array, offset: Offset | No
         if not failing.any():
             return kept
         kept[failing] *= _RETREAT
-        kept[kept < _NEGLIGIBLE] = 0
+        kept[kept < _MIN_KEPT_FRACTION] = 0
 
 
 def _crushed(points: Array, tets: Array, moves: Array) -> Array:

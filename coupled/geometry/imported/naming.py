@@ -14,7 +14,7 @@ from coupled.geometry.imported.surface_mesh import SurfaceMesh
 from coupled.geometry.imported.wetted import wetted_by
 from coupled.geometry.source import Heating
 
-_NOTABLE_SHARE = 0.03  # of a jet
+_MAX_RIM_FRACTION = 0.03  # of a jet
 
 
 def name_surfaces(
@@ -69,7 +69,7 @@ def _wetted(mesh: CleanMesh, heating: Heating) -> tuple[Array, list[CaseWarning]
                 "plume's nozzle and direction in the file's own frame."
             )
         wetted |= found.faces
-        if found.on_rim > _NOTABLE_SHARE:
+        if found.on_rim > _MAX_RIM_FRACTION:
             message = (
                 f"About {found.on_rim:.0%} of the jet lands on a narrow rim or an edge. It will "
                 "heat fastest of all, and faster than shown if its corners are sharp. Aim the jet "

@@ -62,10 +62,10 @@ def layered(
     columns = length(moves)[solid.triangles(heated)].min(axis=1)
     fractions = _fractions((columns / early_depths).max(), refine)
     points, levels = _column_nodes(solid, offset, moves, fractions)
-    cells, owners = _cells(levels[offset.triangles], bodies[solid.faces.cells(chosen)])
+    cells, cell_bodies = _cells(levels[offset.triangles], bodies[solid.faces.cells(chosen)])
     cells["tetra"] = np.vstack([levels[solid.tets, -1], cells["tetra"]])
-    owners["tetra"] = np.r_[bodies, owners["tetra"]]
-    return LayeredMesh(points, cells, owners, levels[levels[:, 0] != levels[:, -1]])
+    cell_bodies["tetra"] = np.r_[bodies, cell_bodies["tetra"]]
+    return LayeredMesh(points, cells, cell_bodies, levels[levels[:, 0] != levels[:, -1]])
 
 
 class _Split:
@@ -157,11 +157,11 @@ def _depths(points: Array, offset: Offset, sides: Array, early_depth: float) -> 
     # A ray from the rim would graze the side, so each starts a little way towards its neighbours.
     starts = (0.98 * points + 0.02 * offset.mean(points))[nodes]
     starts += 0.02 * depths[nodes, None] * inward
-    for facets, share in ((sides, _DEPTH_IN_WALLS), (triangles, _DEPTH_IN_WALLS / 2)):
+    for facets, fraction in ((sides, _DEPTH_IN_WALLS), (triangles, _DEPTH_IN_WALLS / 2)):
         if len(facets):
             walls = RayCaster(points, facets).exits(starts, inward, _OPPOSITE_COSINE, True)
             walls += dot(starts - points[nodes], inward)
-            depths[nodes] = np.minimum(depths[nodes], share * walls / stretch)
+            depths[nodes] = np.minimum(depths[nodes], fraction * walls / stretch)
     return depths
 
 
@@ -183,8 +183,8 @@ def _cells(levels: Array, bodies: Array) -> tuple[dict[str, Array], dict[str, Ar
     levels = levels[np.arange(len(levels))[:, None], (odd_one[:, None] + np.arange(3)) % 3]
     prisms = np.concatenate([levels[:, :, 1:], levels[:, :, :-1]], axis=1).transpose(0, 2, 1)
     kinds = {"tetra": [0, 1, 2, 3], "pyramid": [1, 4, 5, 2, 0], "wedge": [0, 1, 2, 3, 4, 5]}
-    cells, owners = {}, {}
+    cells, cell_bodies = {}, {}
     for count, (kind, corners) in enumerate(kinds.items(), 1):
         cells[kind] = prisms[counts == count][:, :, corners].reshape(-1, len(corners))
-        owners[kind] = bodies[counts == count].repeat(prisms.shape[1])
-    return cells, owners
+        cell_bodies[kind] = bodies[counts == count].repeat(prisms.shape[1])
+    return cells, cell_bodies

@@ -98,7 +98,7 @@ class Imported(Geometry):
         return mesh.body(surfaces, tuple(warnings))
 
     def _wall(self, thickness: float, heating: Heating) -> Body:
-        from coupled.geometry.imported.sheet import thickened  # scipy.spatial is slow to import
+        from coupled.geometry.imported.thickening import thickened  # it imports scipy.spatial
 
         self._refuse(_EXCLUSIONS, "is for solids, and wall_thickness is for a surface. Remove one.")
         file = self._cad_file()

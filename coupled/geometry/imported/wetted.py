@@ -23,9 +23,8 @@ from coupled.geometry.stream_tubes.paths import trace
 _SPREADS = (0.06, 0.11)  # of the 1/e radius: a supersonic jet's, and a slow one's if that misses
 _CHORDS = 8
 _FEWEST_TUBES = 3  # a zone that fewer touch is left out
-_EDGE = math.radians(
-    40
-)  # the kink at which a zone ends; a tight round ends it in a quarter of that
+# A zone ends at a kink of this angle, or where a tight round has turned by a quarter of it.
+_EDGE_ANGLE = math.radians(40)
 _GENTLE_RADIUS = 0.75  # jet diameters: a zone goes on round an outward curve that is no tighter
 _RIM_WIDTH = 1 / 3  # a rim is narrower than this fraction of the main zone, and than half the jet
 _LIFTS = (5, 15, 45)  # jet diameters: the heights from which a rising nozzle is traced again
@@ -89,8 +88,8 @@ class _Zones:
         stride = length(mesh.centres[first] - mesh.centres[second])
         tight = np.maximum(outward - stride / (_GENTLE_RADIUS * diameter), 0)
         # A lone kink between large faces is as sharp as between small ones.
-        tight = np.where(outward > _EDGE / 2, outward, tight) + 1e-9
-        smooth = abs(outward) < _EDGE
+        tight = np.where(outward > _EDGE_ANGLE / 2, outward, tight) + 1e-9
+        smooth = abs(outward) < _EDGE_ANGLE
         one_way = sparse.csr_array(
             (tight[smooth], (first[smooth].astype(np.int32), second[smooth].astype(np.int32))),
             shape=(len(mesh),) * 2,
@@ -103,7 +102,7 @@ class _Zones:
         seen, zones = np.zeros(len(counts), bool), []
         for face in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]:
             if not seen[face]:
-                zone = np.isfinite(dijkstra(self._turns, indices=face, limit=_EDGE / 4))
+                zone = np.isfinite(dijkstra(self._turns, indices=face, limit=_EDGE_ANGLE / 4))
                 fresh = np.r_[zone & ~seen, False][touched]
                 seen |= zone
                 if fresh.any(axis=0).sum() >= _FEWEST_TUBES:

@@ -13,7 +13,7 @@ _SIDE_WITHOUT_JET = 1.0  # m
 # The half-side that holds a jet's footprint: its near wall jet, and the spread of the free jet.
 _WALL_JET_DIAMETERS = 10.0
 _SPREAD = 0.3
-_CORE_SPREAD = 0.05  # the least width of a hot spot, over the distance that its jet has run
+_CORE_SPREAD = 0.05  # the least width of a hot spot, over the length of its jet
 _MAX_LIFT_DIAMETERS = 50.0  # by there, a rising nozzle has done nearly all of its heating
 
 
@@ -35,21 +35,21 @@ class Spec(Wall):
         length, width = self.length or side, self.width or side
         path = Path(np.pi / 2, -length / 2, length / 2)
         axes = [
-            replace(each, diameter=max(each.diameter, _CORE_SPREAD * _run(each)))
+            replace(each, diameter=max(each.diameter, _CORE_SPREAD * _jet_length(each)))
             for each in heating.refinement_axes
         ]
         return flat_face(path, width, axes, refine, min_cells=10)
 
 
-def _run(jet: JetAxis) -> float:
+def _jet_length(jet: JetAxis) -> float:
     """Return how far [m] the jet runs to the plane z = 0. A level one spreads down to it."""
     return max(jet.start[2], 0.0) / max(-jet.direction[2], _SPREAD)
 
 
 def _reach(jet: JetAxis) -> float:
     """Return how far [m] from the origin, along x or y, the jet heats the plane z = 0."""
-    descent, run = -jet.direction[2], _run(jet)
-    landing = np.array(jet.start[:2]) + run * np.array(jet.direction[:2])
-    run += min(jet.lift, _MAX_LIFT_DIAMETERS * jet.diameter)
-    footprint = max(_WALL_JET_DIAMETERS * jet.diameter, _SPREAD * run)
+    descent, distance = -jet.direction[2], _jet_length(jet)
+    landing = np.array(jet.start[:2]) + distance * np.array(jet.direction[:2])
+    distance += min(jet.lift, _MAX_LIFT_DIAMETERS * jet.diameter)
+    footprint = max(_WALL_JET_DIAMETERS * jet.diameter, _SPREAD * distance)
     return float(abs(landing).max() + footprint / max(descent, _SPREAD))

@@ -20,9 +20,9 @@ from coupled.arrays import Array
 from coupled.formats.meshes.cad import sizing, solids
 from coupled.formats.meshes.cad.edges import bends
 from coupled.formats.meshes.cad.job import Attempt, Selection, Sizes
+from coupled.formats.meshes.gmsh import TO_VTK
 
 _TRIANGLES, _TETS = {1: (2, 3), 2: (9, 6)}, {1: (4, 4), 2: (11, 10)}  # by order: code and nodes
-_TETRA10_TO_VTK = [*range(8), 9, 8]
 _MESH_ADAPT = 1  # the slowest and most robust of gmsh's algorithms for faces
 
 
@@ -97,7 +97,7 @@ def _arrays(bodies: solids.Bodies, order: int) -> dict[str, Array]:
     used = np.union1d(tets, triangles)  # a file may have loose points and curves too
     return {
         "points": coordinates.reshape(-1, 3)[used],
-        "tets": np.searchsorted(used, tets[:, _TETRA10_TO_VTK[: tets.shape[1]]]),
+        "tets": np.searchsorted(used, tets[:, TO_VTK["tetra10"][: tets.shape[1]]]),
         "tet_bodies": tet_bodies,
         "triangles": np.searchsorted(used, triangles),
         "triangle_faces": triangle_faces,

@@ -73,8 +73,8 @@ def _facing_jets(points: Array, triangles: Array, jets: Sequence[JetAxis]) -> Ar
     # Each facet counts by the exhaust that would reach it, in a jet with a Gaussian profile.
     facing, weights = np.zeros((2, len(jets), len(triangles)))
     for index, jet in enumerate(jets):
-        run = dot(centres - jet.start, np.array(jet.direction))
-        radius = jet.diameter / 2 + _JET_SPREAD * abs(run)
+        distance = dot(centres - jet.start, np.array(jet.direction))
+        radius = jet.diameter / 2 + _JET_SPREAD * abs(distance)
         facing[index] = dot(normals, unit(jet.start - centres))
         weights[index] = -((jet.distance(centres) / radius) ** 2) - 2 * np.log(radius)
     turned = np.zeros(len(triangles), bool)
