@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
@@ -10,6 +10,7 @@ from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_va
 from coupled.display import html_card, short_repr
 from coupled.errors import InputError
 from coupled.formats.digest import file_digest
+from coupled.formats.references import referenced_files
 from coupled.gas.engine import Engine
 from coupled.geometry.source import Geometry
 from coupled.loads.base import STEADY, Ambient, Boundary, Firing
@@ -182,7 +183,7 @@ class Case:
 
     path: Path
     document: dict[str, Any]  # the values as typed, with any overrides applied
-    files: dict[str, Path]  # the files that the case names, by the name as typed
+    named_files: dict[str, Path]  # by the name as typed
     tables: Tables
     user_boundaries: tuple[Boundary, ...] = ()  # from Python; they also end `tables.boundary`
 
@@ -270,7 +271,23 @@ class Case:
         time = {"burn": self.burn, "end": self.end, "initial_temperature": self.initial_temperature}
         return plain(dict(self.tables) | {"time": dict(self.tables.time) | time})
 
+    @property
+    def files(self) -> dict[str, Path]:
+        """Every file that the run reads: those named, and those that they refer to at present.
+
+        Each is listed by its path from the case's folder.
+        """
+        files = {}
+        for typed, path in self.named_files.items():
+            files[name := typed.strip().replace("\\", "/")] = path
+            for reference, file in referenced_files(path).items():
+                files[str(PurePosixPath(name).parent / reference)] = file
+        return files
+
     def file_digests(self) -> dict[str, str]:
-        """Return a digest of each file that the case names, to detect a change of its content."""
-        files = self.files.items()
-        return {name.strip().replace("\\", "/"): file_digest(path) for name, path in files}
+        """Return a digest of each of `files`, to detect a change of its content."""
+        return {name: file_digest(path) for name, path in self.files.items()}
+
+    def references(self) -> dict[str, list[str]]:
+        """Return, for each named file, the names of the files that it refers to."""
+        return {name: list(referenced_files(path)) for name, path in self.named_files.items()}

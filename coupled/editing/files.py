@@ -4,6 +4,7 @@ import filecmp
 import os
 import re
 import unicodedata
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
@@ -19,6 +20,7 @@ from coupled.formats.engines.propep import is_propep
 from coupled.formats.meshes import MESH_SUFFIXES
 from coupled.formats.meshes.cad.source import CAD_FORMATS
 from coupled.formats.meshes.native import unreadable
+from coupled.formats.references import referenced_files
 from coupled.formats.tables import TABLE_SUFFIXES
 from coupled.schema.section import lower_keys
 
@@ -27,6 +29,9 @@ _NOT_ON_WINDOWS = re.compile(r'[\x00-\x1f\x7f<>:"|?*]')
 _RESERVED_NAMES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)|case\.toml|results$")
 _PRINTOUT_SUFFIXES = (".out", ".htm", ".html")
 _CURVES = ("thrust", "throttle")
+
+Stamp = tuple[Path, int, int]  # a file, the time of its last change [ns], and its size
+_last_stamps: dict[Path, list[Stamp]] = {}  # so that a large mesh is not searched at every poll
 
 
 @dataclass(frozen=True)
@@ -137,16 +142,24 @@ def log_names(folder: Path) -> list[str]:
     return [name for name in file_names(folder) if name.lower().endswith(TABLE_SUFFIXES)]
 
 
-def file_stamps(folder: Path, value: Any) -> list[tuple[str, int, int]]:
-    """Return the name, time and size of each file in `folder` that a case's `value` names."""
+def file_stamps(folder: Path, value: Any) -> list[Stamp]:
+    """Return a stamp of each file in `folder` that a case's `value` names, or leads to."""
     if isinstance(value, dict | list):
         items = value.values() if isinstance(value, dict) else value
         return [stamp for item in items for stamp in file_stamps(folder, item)]
     if isinstance(value, str) and re.search(r"\.\w+\s*$", value):
         with suppress(OSError, ValueError), confined(folder):
-            status = permitted(folder / value.strip().replace("\\", "/")).stat()
-            return [(value, status.st_mtime_ns, status.st_size)]
+            path = permitted(folder / value.strip().replace("\\", "/"))
+            last = _last_stamps.get(path)
+            if not last or last != _stamps(file for file, _, _ in last):
+                _last_stamps[path] = _stamps([folder, path, *referenced_files(path).values()])
+            return _last_stamps[path][1:]  # the folder's own stamp only shows that a file has come
     return []
+
+
+def _stamps(files: Iterable[Path]) -> list[Stamp]:
+    found = ((file, file.stat()) for file in files if file.exists())
+    return [(file, status.st_mtime_ns, status.st_size) for file, status in found]
 
 
 def beside(folder: Path, name: str) -> Path:

@@ -26,6 +26,12 @@ def changed_since(case: Case, result: Result) -> list[str]:
     names = (result.case.keys() | typed.keys()) - {"card"}  # which has no bearing on the results
     digests = case.file_digests().items()
     files = [name for name, digest in digests if setup.files.get(name, digest) != digest]
+    # A file can lose or gain one that is read with it, and be unchanged itself.
+    files += [
+        name
+        for name, others in case.references().items()
+        if setup.references.get(name, others) != others and name not in files
+    ]
     return [*filter(has_changed, sorted(names)), *files]
 
 

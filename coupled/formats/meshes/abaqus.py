@@ -103,8 +103,8 @@ class _Deck:
                 f"it has a *{card.keyword.upper()} that computes nodes or elements. Export the "
                 "mesh with each one written out, in x, y and z."
             )
-        if card.keyword in ("node", "element") and "input" in card.options:
-            data = read_deck(self._folder / card.option("input").replace("\\", "/"), INCLUDE)
+        if card.data_file:
+            data = read_deck(self._folder / card.data_file, INCLUDE)
             card = Card(card.keyword, card.options, cards(f"\n*data{data}")[0].data)
         if card.keyword == "node":
             self._nodes(card, scope)

@@ -25,6 +25,13 @@ class Card:
     options: dict[str, str]
     data: str
 
+    @property
+    def data_file(self) -> str:
+        """The name of the file that holds a *NODE's or an *ELEMENT's data lines, if one does."""
+        if self.keyword in ("node", "element") and "input" in self.options:
+            return self.option("input").replace("\\", "/")
+        return ""
+
     def option(self, name: str) -> str:
         """Return the value of a parameter that the keyword must have."""
         if not self.options.get(name):

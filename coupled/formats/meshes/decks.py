@@ -12,6 +12,7 @@ from coupled.formats.confinement import permitted
 from coupled.formats.meshes.raw import MAX_FILE_BYTES
 from coupled.formats.text import read_text
 
+NASTRAN_INCLUDE = re.compile(r"""\ninclude[ \t]+(?P<file>'[^']*'|[^\n]*)""", re.IGNORECASE)
 _MAX_INCLUDES = 200
 
 
@@ -40,11 +41,12 @@ def leading_run(values: Array, width: int, header: slice) -> Array:
         checked *= 4
 
 
-def read_deck(path: Path, include: re.Pattern[str]) -> str:
+def read_deck(path: Path, include: re.Pattern[str], opened: list[Path] | None = None) -> str:
     """Return the file's text, with each included file in place of the line that names it.
 
     `include` matches such a line, and its group "file" is the name. The text starts with a newline,
-    so that a pattern can find the first line as it finds the others.
+    so that a pattern can find the first line as it finds the others. Each file that is read is
+    added to `opened`.
     """
     sizes: list[int] = []
 
@@ -53,6 +55,8 @@ def read_deck(path: Path, include: re.Pattern[str]) -> str:
             raise InputError(f"it includes itself, or over {_MAX_INCLUDES} files. Export one.")
         text = read_text(permitted(file), MAX_FILE_BYTES - sum(sizes))
         sizes.append(len(text))
+        if opened is not None:
+            opened.append(file)
         return include.sub(inserted, f"\n{text}")
 
     def inserted(line: re.Match[str]) -> str:

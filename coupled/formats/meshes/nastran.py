@@ -12,7 +12,7 @@ import numpy as np
 from coupled.arrays import Array, unit
 from coupled.errors import InputError
 from coupled.formats.meshes.collector import Collector, Numbering
-from coupled.formats.meshes.decks import read_deck
+from coupled.formats.meshes.decks import NASTRAN_INCLUDE, read_deck
 from coupled.formats.meshes.raw import RawMesh, require_counts, unknown_cells
 
 _KINDS = {
@@ -29,7 +29,6 @@ _TO_VTK = {
     "wedge15": [*range(9), 12, 13, 14, 9, 10, 11],
     "hexahedron20": [*range(12), 16, 17, 18, 19, 12, 13, 14, 15],
 }
-_INCLUDE = re.compile(r"""\ninclude[ \t]+(?P<file>'[^']*'|[^\n]*)""", re.IGNORECASE)
 _BULK = re.compile(r"\n[ \t]*begin +bulk[^\n]*", re.IGNORECASE)
 _BARE_EXPONENT = re.compile(r"(?<=[\d.])(?=[+-])")
 # HyperMesh, ANSA, Femap and Patran each give a property's name in a comment of their own form.
@@ -43,7 +42,7 @@ _NAMES = (
 
 def read(path: Path) -> RawMesh:
     """Read the mesh. The elements of each property become a group."""
-    text = read_deck(path, _INCLUDE)
+    text = read_deck(path, NASTRAN_INCLUDE)
     require_counts(nodes=text.count("\nGRID"))
     bulk, deck = _BULK.search(text), _Deck()
     for name, fields in _cards(text[bulk.end() :] if bulk else text):

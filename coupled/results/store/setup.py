@@ -21,11 +21,12 @@ class Setup:
     """The set-up of a run. Results from the first release have only `version` and `files`."""
 
     version: str  # of the program that solved it
-    files: dict[str, str]  # the digest of each file that the case names
+    files: dict[str, str]  # the digest of each file that the run read
     document: dict[str, Any] = field(default_factory=dict)  # the case as typed
     nozzles: list[dict[str, Any]] = field(default_factory=list)  # the fields of each `JetAxis`
     thrust: float | None = None  # N, of one engine at its peak
     solid_motor: bool = False
+    references: dict[str, list[str]] = field(default_factory=dict)  # of each named file
 
     def digest(self, resolved: dict[str, Any]) -> str:
         """Return a short digest of the inputs: the same case and files give the same one."""
@@ -43,6 +44,7 @@ def write_setup(store: h5py.File, case: Case) -> None:
         "nozzles": [asdict(jet) for each in case.tables.boundary for jet in each.jets(firing)],
         "thrust": peak.thrust(firing.ambient.pressure) if peak else None,
         "solid_motor": bool(engine and engine.is_solid_motor),
+        "references": case.references(),
     }
     write_json(store, "files", case.file_digests())
     store["setup"] = json.dumps(setup, default=str)

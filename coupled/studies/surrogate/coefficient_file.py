@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from coupled.errors import InputError
 from coupled.formats.digest import file_digest
+from coupled.formats.references import referenced_files
 from coupled.studies.output import Folder, out_folder
 from coupled.studies.surrogate.coefficients import Coefficients
 from coupled.version import PLUME_REVISION, __version__
@@ -77,7 +78,8 @@ def identity(case: "Case") -> dict[str, Any]:
         "source": {"case": file_digest(case.path), "files": case.file_digests()}
         if as_saved
         else None,
-        "fingerprints": _fingerprints(case),
+        "fingerprints": _fingerprints(case, with_references=True),
+        "with_references": True,
         "multiplier": own_multiplier(case),
         "plume_revision": PLUME_REVISION,
     }
@@ -88,7 +90,12 @@ def _files_unchanged(file: Path, data: dict[str, Any]) -> bool:
     if not (source := data["source"]) or data["version"] != __version__:
         return False
     hashes = {file: source["case"]} | {file.parent / k: v for k, v in source["files"].items()}
-    return all(path.is_file() and file_digest(path) == digest for path, digest in hashes.items())
+    return all(
+        path.is_file()
+        and file_digest(path) == digest
+        and all(other in hashes for other in referenced_files(path).values())
+        for path, digest in hashes.items()
+    )
 
 
 def _checked(source: Any, data: dict[str, Any]) -> Coefficients:
@@ -96,7 +103,8 @@ def _checked(source: Any, data: dict[str, Any]) -> Coefficients:
     from coupled.studies.heating import own_multiplier
 
     case = load_case(source)
-    changed = [k for k, digest in _fingerprints(case).items() if data["fingerprints"][k] != digest]
+    now = _fingerprints(case, data.get("with_references", False))
+    changed = [k for k, digest in now.items() if data["fingerprints"][k] != digest]
     if stale := [name for name in changed if name != "heating"]:
         raise InputError(
             f"The coefficients are out of date: the case has changed in its {', '.join(stale)} "
@@ -105,17 +113,20 @@ def _checked(source: Any, data: dict[str, Any]) -> Coefficients:
     return Coefficients.of(data, own_multiplier(case), own_changed=bool(changed))
 
 
-def _fingerprints(case: "Case") -> dict[str, str]:
-    """Return a digest of each part of the case on which the coefficients depend."""
+def _fingerprints(case: "Case", with_references: bool) -> dict[str, str]:
+    """Return a digest of each part of the case on which the coefficients depend.
+
+    The first release left out the files that the case's own files refer to.
+    """
     from coupled.case.reading import load_case
     from coupled.studies.heating import heating_boundaries, multiplied
 
     values = load_case(case, multiplied(case, 1.0)).resolved()
     heating = heating_boundaries(case)
     pairs = zip(values["boundary"], case.tables.boundary, strict=True)
-    boundaries = [each | {"files": _file_digests(table)} for each, table in pairs]
+    boundaries = [each | {"files": _file_digests(table, with_references)} for each, table in pairs]
     parts = {
-        "geometry": [values["geometry"], _file_digests(case.tables.geometry)],
+        "geometry": [values["geometry"], _file_digests(case.tables.geometry, with_references)],
         "material": [each | {"source": ""} for each in values["material"]],
         "probes": values["probe"],
         "initial temperature": case.initial_temperature,
@@ -128,8 +139,11 @@ def _fingerprints(case: "Case") -> dict[str, str]:
     return {name: _digest(part) for name, part in parts.items()}
 
 
-def _file_digests(table: Iterable[tuple[str, Any]]) -> list[str]:
-    return [file_digest(value) for _, value in table if isinstance(value, Path)]
+def _file_digests(table: Iterable[tuple[str, Any]], with_references: bool) -> list[str]:
+    files = [value for _, value in table if isinstance(value, Path)]
+    if with_references:
+        files += [other for file in files for other in referenced_files(file).values()]
+    return list(map(file_digest, files))
 
 
 def _digest(values: Any) -> str:

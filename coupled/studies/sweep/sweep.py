@@ -20,7 +20,7 @@ from coupled.results.store.folder import replacing
 from coupled.results.store.text_files import write_csv
 from coupled.schema.section import typed
 from coupled.studies.output import Folder, out_folder
-from coupled.studies.sweep.portable_case import PortableCase
+from coupled.studies.sweep.portable_case import PortableCase, PortableFile
 from coupled.studies.sweep.sweep_case import Task, clear_worker, solve_case
 from coupled.studies.sweep.variations import combinations
 from coupled.studies.values import in_si
@@ -106,14 +106,14 @@ def _prepared(
     case: Case, points: list[dict[str, Any]], limit: bool
 ) -> tuple[dict[int, Row], dict[int, Task]]:
     """Return rows for the cases that are refused, and tasks for the rest, by index."""
-    rows, tasks, read = {}, {}, cache(Path.read_bytes)
+    rows, tasks, read = {}, {}, cache(PortableFile.read)
     for index, point in enumerate(points):
         try:
             varied = load_case(case, point)
         except InputError as error:
             rows[index] = {"error": str(error)}
         else:
-            files = {name: read(path) for name, path in varied.files.items()}
+            files = {name: read(path) for name, path in varied.named_files.items()}
             tasks[index] = Task(PortableCase(case.path.name, varied.document, files), limit)
     return rows, tasks
 
