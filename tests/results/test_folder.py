@@ -1,12 +1,13 @@
 """Earlier results stay whole, whatever becomes of the next run."""
 
+import json
 from pathlib import Path
 
 import pytest
 
 import coupled
-from coupled.results.store.folder import replacing
-from tests.support import boundary, ctrl_c_at, slab, stored_bytes, write_case
+from coupled.results.store.folder import finish_replacement, replacing
+from tests.support import ROOT, boundary, ctrl_c_at, slab, stored_bytes, write_case
 
 
 @pytest.fixture
@@ -49,6 +50,60 @@ def test_the_users_own_files_stay_and_our_stale_ones_go(tmp_path):
         (tmp_path / "out" / f"notes on {name}").write_text("mine")
     names = {path.name for path in (tmp_path / "out").glob("[!.]*")}
     assert names == {"second.csv", "notes on first.csv", "notes on second.csv"}
+
+
+def write(folder, *names):
+    with replacing(folder, "run") as partial:
+        for name in names:
+            (partial / name).write_text("ours")
+
+
+@pytest.mark.parametrize("written_before", [False, True])
+def test_a_users_folder_that_is_named_like_a_new_file_is_kept(tmp_path, written_before):
+    out = tmp_path / "out"
+    write(out, *["a.csv"] * written_before)
+    (out / "a.csv").unlink(missing_ok=True)
+    (out / "a.csv").mkdir()
+    (out / "a.csv" / "notes").write_text("mine")
+    with pytest.raises(coupled.InputError, match="a folder has that name"):
+        write(out, "a.csv")
+    assert ((out / "a.csv").rename(out / "b") / "notes").read_text() == "mine"
+    finish_replacement(out)
+    assert (out / "a.csv").read_text() == "ours"
+
+
+def test_a_users_folder_that_is_named_like_a_superseded_file_is_kept(tmp_path):
+    write(out := tmp_path / "out", "a.csv")
+    (out / "a.csv").unlink()
+    (out / "a.csv").mkdir()
+    write(out, "b.csv")
+    assert (out / "a.csv").is_dir()
+
+
+def test_a_users_file_that_is_named_like_a_new_one_is_kept(tmp_path):
+    (out := tmp_path / "out").mkdir()
+    (out / "wall.csv").write_text("mine")
+    (out / "wall.csv.bak").write_text("mine too")
+    write(out, "wall.csv")
+    write(out, "wall.csv")
+    found = {path.name: path.read_text() for path in out.glob("wall*")}
+    assert found == {"wall.csv": "ours", "wall.csv.bak": "mine too", "wall.csv.2.bak": "mine"}
+
+
+@pytest.mark.parametrize(
+    ("manifest", "is_read"),
+    [
+        ((ROOT / "tests/stored/format-1/results/.files.json").read_text(), True),
+        ((ROOT / "tests/stored/files-2.json").read_text(), True),
+        ('{"format": 3, "jobs": {"run": ["wall.csv"]}}', False),
+    ],
+)
+def test_each_format_of_the_list_of_our_files(tmp_path, manifest, is_read):
+    write(out := tmp_path / "out", "wall.csv")
+    (out / ".files.json").write_text(manifest)
+    write(out, "a.csv")
+    assert (out / "wall.csv").exists() != is_read
+    assert json.loads((out / ".files.json").read_text())["format"] == 2
 
 
 def test_a_file_held_open_on_windows(case, monkeypatch):

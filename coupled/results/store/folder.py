@@ -2,13 +2,15 @@
 
 New files are written in a hidden sibling folder, `.NAME.partial`. Renaming that to `.NAME.ready`
 commits them, and they are then moved in. If the move is interrupted, the next reader or writer
-finishes it. Files that no job wrote are left alone.
+finishes it. Files that no job wrote are left alone, or kept as NAME.bak if a new file has the name.
 """
 
 import json
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -16,6 +18,7 @@ from filelock import FileLock, Timeout
 from coupled.errors import InputError
 
 _MANIFEST = ".files.json"  # for each job, the names of the files that it wrote
+_MANIFEST_FORMAT = 2  # the first held the jobs alone, with no number
 
 
 @contextmanager
@@ -33,9 +36,8 @@ def replacing(folder: Path, job: str) -> Iterator[Path]:
             partial.mkdir()
             try:
                 yield partial
-                manifest = _manifest(folder) | {
-                    job: sorted(path.name for path in partial.iterdir())
-                }
+                jobs = _manifest(folder) | {job: sorted(path.name for path in partial.iterdir())}
+                manifest = {"format": _MANIFEST_FORMAT, "jobs": jobs}
                 (partial / _MANIFEST).write_text(json.dumps(manifest), encoding="utf-8")
                 partial.rename(hidden_sibling(folder, "ready"))
             finally:
@@ -70,10 +72,12 @@ def hidden_sibling(folder: Path, purpose: str) -> Path:
 
 
 def _manifest(folder: Path) -> dict[str, list[str]]:
+    """Return each job's files. If the list is damaged or of a later format, no file is ours."""
     try:
         manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
-        return {job: [Path(name).name for name in names] for job, names in manifest.items()}
-    except (OSError, ValueError, AttributeError, TypeError):
+        jobs = {1: manifest, _MANIFEST_FORMAT: manifest.get("jobs")}[manifest.get("format", 1)]
+        return {job: [Path(name).name for name in names] for job, names in jobs.items()}
+    except (OSError, ValueError, LookupError, AttributeError, TypeError):
         return {}
 
 
@@ -84,14 +88,36 @@ def _move_in(folder: Path) -> None:
         ready.rename(folder)
     elif ready.exists():
         if (ready / _MANIFEST).exists():
-            old.mkdir(exist_ok=True)
             incoming = {path.name for path in ready.iterdir()} - {_MANIFEST}
             before, after = (set().union(*_manifest(each).values()) for each in (folder, ready))
-            _set_aside(folder, sorted(incoming | (before - after)), old, ready)
+            _refuse_folders(folder, sorted(incoming), ready)
+            old.mkdir(exist_ok=True)
+            superseded = {name for name in before - after if not (folder / name).is_dir()}
+            _set_aside(folder, sorted(incoming | superseded), old, ready)
+            for name in incoming - before:
+                if os.path.lexists(old / name):
+                    (old / name).replace(_backup_path(folder / name))
             for name in [*sorted(incoming), _MANIFEST]:
                 (ready / name).replace(folder / name)
         ready.rmdir()
     shutil.rmtree(old, ignore_errors=True)
+
+
+def _refuse_folders(folder: Path, names: list[str], ready: Path) -> None:
+    """Raise an InputError if a folder has one of the names. No job writes a folder."""
+    for name in names:
+        if (folder / name).is_dir():
+            raise InputError(
+                f"cannot write {folder / name}, since a folder has that name. Rename or move the "
+                f"folder. The new results wait in {ready}, and the next command moves them in."
+            )
+
+
+def _backup_path(path: Path) -> Path:
+    """Return the first of NAME.bak, NAME.2.bak and so on that is free."""
+    endings = (f"{number}.bak" if number > 1 else "bak" for number in count(1))
+    paths = (path.with_name(f"{path.name}.{ending}") for ending in endings)
+    return next(each for each in paths if not os.path.lexists(each))
 
 
 def _set_aside(folder: Path, names: list[str], old: Path, ready: Path) -> None:
