@@ -113,7 +113,7 @@ def test_a_margin_just_short_of_the_load_factor_is_not_rounded_up_to_it(tmp_path
 
 
 @pytest.mark.slow
-def test_a_sweep_leads_with_the_decision(tmp_path, predicted):
+def test_a_sweep_gives_the_decision(tmp_path, predicted):
     fluxes = [f"{greatest_flux() / margin} W/m^2" for margin in (2, 1.2, 0.8)]
     coupled.sweep(heated(tmp_path, 1), {"boundary.0.flux": fluxes})
     text = (tmp_path / "results" / "sweep.csv").read_text(encoding="utf-8-sig")

@@ -104,16 +104,25 @@ def test_an_interrupted_sweep_resumes_but_not_with_another_cases_answers(case):
     assert coupled.sweep(thinner, FLUXES, limit=False)["resumed"] == 0
 
 
-def test_a_journal_of_format_1_still_resumes(case, monkeypatch):
-    """An answer serves only the release that gave it, so the sample's is stood in for."""
-    monkeypatch.setattr("coupled.studies.sweep.portable_case.PortableCase.digest", "sample")
+def test_the_first_releases_journal_is_kept_but_its_rows_are_solved_again(case):
+    """The sample is that release's journal of this very sweep."""
     (case / "results").mkdir()
     sample = ROOT / "tests" / "stored" / "sweep-journal-1.jsonl"
-    shutil.copy(sample, case / "results" / "sweep-journal.jsonl")
+    journal = shutil.copy(sample, case / "results" / "sweep-journal.jsonl")
     found = coupled.sweep(case, {"boundary.0.flux": ["0.4 MW/m^2"]})
-    assert found["resumed"] == 1
+    assert (found["resumed"], found["cases"][0]["decision"]) == (0, "go")
     assert peaks(found) == pytest.approx([peak(0.4e6)], abs=2)
     assert peak(0.4e6, found["cases"][0]["burn"]) == pytest.approx(900, abs=6)
+    assert journal.read_bytes().startswith(sample.read_bytes())
+
+
+def test_the_first_releases_columns_keep_their_places(case):
+    found = coupled.sweep(case, {"title": ["a", "b"], "geometry.refine": [1, -1]}, limit=False)
+    header = Path(found["files"][0]).read_text("utf-8-sig").splitlines()[0]
+    assert header.startswith(
+        "title,geometry.refine,verdict,peak_temperature [K],margin [K],limit_time [s],"
+        "melt_time [s],recession [m],front peak [K],back peak [K],warnings,error,"
+    )
 
 
 def test_a_key_that_no_case_takes_is_bad_input(case, cli):

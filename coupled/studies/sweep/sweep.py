@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from coupled.assessment.verdict import decision_of
 from coupled.case.case import Case
 from coupled.case.reading import CaseSource, load_case
 from coupled.diagnostics import CaseWarning, warning_records
@@ -30,6 +29,8 @@ JOURNAL_NAME = "sweep-journal.jsonl"
 JOURNAL_FORMAT = 1
 _PERCENTILES = {"p5": 5, "p50": 50, "p95": 95}
 _MIN_BAND_SAMPLES = 20
+# These follow the first release's columns, which a spreadsheet may know by their positions.
+_LATER_COLUMNS = ("decision", "failure", "load_factor", "allowed_burn [s]")
 
 Row = dict[str, Any]
 
@@ -97,6 +98,7 @@ def sweep(
     with replacing(folder, "sweep") as partial:
         table = list(map(_csv_row, cases))
         header = list(dict.fromkeys(name for cells in table for name in cells))
+        header.sort(key=lambda name: name in _LATER_COLUMNS)
         write_csv(partial / "sweep.csv", header, ([c.get(name) for name in header] for c in table))
         plot_sweep(found, case.title, partial / "sweep.png")
     return Sweep(found)
@@ -161,20 +163,8 @@ def _read_journal(path: Path) -> dict[str, Row]:
         with suppress(ValueError, LookupError, TypeError):  # a line cut short is solved again
             entry = json.loads(line)
             if entry["format"] == JOURNAL_FORMAT and "error" in entry["row"]:
-                done[entry["case"]] = _with_decision(entry["row"])
+                done[entry["case"]] = entry["row"]
     return done
-
-
-def _with_decision(row: Row) -> Row:
-    """Return a journal's row. One from before there were decisions has not been judged."""
-    if row["error"] or "decision" in row:
-        return row
-    message = (
-        "Solved by the first release, which had no load factor, and whose plume may heat far less. "
-        f"Delete {JOURNAL_NAME} to solve it again."
-    )
-    warnings = [*row["warnings"], {"code": "results-stale", "message": message}]
-    return row | {"decision": decision_of(row), "failure": None, "warnings": warnings}
 
 
 def _labelled(point: dict[str, Any]) -> Row:
@@ -258,5 +248,5 @@ def _csv_row(row: Row) -> dict[str, Any]:
         allowed = row["allowed_burn"]
         cells["allowed_burn [s]"] = math.inf if allowed is None else allowed
     cells |= {f"{name} peak [K]": probe["peak"] for name, probe in row["probes"].items()}
-    cells |= {"failure": row["failure"], "load_factor": row.get("criteria", {}).get("load_factor")}
+    cells |= {"failure": row["failure"], "load_factor": row["criteria"]["load_factor"]}
     return cells | {"warnings": " ".join(dict.fromkeys(each["code"] for each in row["warnings"]))}
