@@ -21,7 +21,8 @@ from coupled.formats.text import read_bytes, read_text
 
 _XML_FILE_ATTRIBUTES = ("file", "fileName", "Source", "href")
 _OPENFOAM_FOLDER = re.compile(r"constant|system|processors?\d+|[-+.\de]+")
-_UNREADABLE = (InputError, OSError, ValueError, LookupError, TypeError, SyntaxError)
+_HDF5_SIGNATURE = b"\x89HDF"
+_UNREADABLE = (InputError, OSError, ValueError, LookupError, TypeError, SyntaxError, RuntimeError)
 
 
 def referenced_files(path: Path) -> dict[str, Path]:
@@ -33,9 +34,9 @@ def referenced_files(path: Path) -> dict[str, Path]:
     followed = {path.resolve()}
 
     def follow(file: Path) -> None:
-        finder = _FINDERS.get(file.suffix.lower())
+        finder = _FINDERS.get(file.suffix.lower(), _hdf5)
         with suppress(*_UNREADABLE):
-            for each in finder(file) if finder else ():
+            for each in finder(file):
                 if each == path or not permitted(each).is_file():
                     continue
                 inside = each.is_relative_to(path.parent)  # by name, so "../a" counts
@@ -97,6 +98,30 @@ def _openfoam(path: Path) -> Iterator[Path]:
 def _fluent(path: Path) -> Iterator[Path]:
     """Yield the data file of a case file: NAME.dat for NAME.cas, NAME.dat.h5 for NAME.cas.h5."""
     yield path.with_name(re.sub(r"\.cas(?=(\.h5)?$)", ".dat", path.name))
+    yield from _hdf5(path)
+
+
+def _hdf5(path: Path) -> Iterator[Path]:
+    """Yield the files behind an HDF5 file's external links and virtual or external datasets."""
+    with path.open("rb") as stream:
+        if stream.read(len(_HDF5_SIGNATURE)) != _HDF5_SIGNATURE:
+            return
+    import h5py
+
+    with h5py.File(path, "r", locking=False) as file:
+        items = [file]
+        file.visititems(lambda _, item: items.append(item))
+        for item in items:
+            names = []
+            if isinstance(item, h5py.Group):
+                links = (item.get(key, getlink=True) for key in item)
+                names = [link.filename for link in links if isinstance(link, h5py.ExternalLink)]
+            elif isinstance(item, h5py.Dataset):
+                names = (
+                    [each.file_name for each in item.virtual_sources()] if item.is_virtual else []
+                )
+                names += [name for name, _, _ in item.external or ()]
+            yield from (path.parent / name for name in names)
 
 
 def _tetgen(path: Path) -> Iterator[Path]:

@@ -77,6 +77,18 @@ def test_each_formats_files_are_found_and_travel(tmp_path, form):
     assert {name: (moved.parent / name).read_text() for name in FORMATS[form]} == FORMATS[form]
 
 
+def test_the_files_behind_an_hdf5_files_links_are_found(tmp_path):
+    write(tmp_path, {"a.xdmf": XDMF, "data/b.h5": "", "data/c.h5": "", "data/d.bin": ""})
+    layout = h5py.VirtualLayout((3,), float)
+    layout[:] = h5py.VirtualSource("c.h5", "x", (3,))
+    with h5py.File(tmp_path / "data" / "a.h5", "w") as file:
+        file["mesh/points"] = h5py.ExternalLink("b.h5", "x")
+        file.create_virtual_dataset("cells", layout)
+        file.create_dataset("tags", (3,), int, external="d.bin")
+    names = sorted(referenced_files(tmp_path / "a.xdmf"))
+    assert names == ["data/a.h5", "data/b.h5", "data/c.h5", "data/d.bin"]
+
+
 def test_results_are_out_of_date_once_an_included_file_changes_or_goes(case):
     result = coupled.run(case)
     assert changed_since(coupled.load_case(case), result) == []
