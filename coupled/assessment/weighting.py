@@ -9,7 +9,7 @@ import numpy as np
 from coupled.case.model import Model
 from coupled.coupling.time_step import TimeStep
 from coupled.diagnostics import CaseWarning, Severity, severity
-from coupled.loads.base import STEADY, Description
+from coupled.loads.base import Description
 
 # Both are fractions of the heat that a load brings in the whole run.
 MIN_WEIGHT = 0.05  # a warning that concerns less has no bearing on the decision
@@ -73,8 +73,6 @@ class WarningWeights:
 
 def _cold_wall_heat_rate(model: Model, index: int, step: TimeStep) -> float:
     """Return the heat rate [W] that a load would bring to a wall at the initial temperature."""
-    load, case = model.loads[index], model.case
-    wall = step.temperature[load.surface.nodes]
-    exchange = load.exchange(STEADY if case.steady else step.end, wall)
-    flux = exchange.heat_flux(np.full_like(wall, case.initial_temperature))
-    return max(float(flux.clip(min=0) @ load.surface.areas), 0.0)
+    surface = model.loads[index].surface
+    flux = step.exchanges[index].heat_flux(np.full(len(surface), model.case.initial_temperature))
+    return max(float(flux.clip(min=0) @ surface.areas), 0.0)

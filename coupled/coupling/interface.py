@@ -7,6 +7,7 @@ import numpy as np
 from coupled.arrays import Array
 from coupled.case.model import Model
 from coupled.coupling.iteration import Iteration
+from coupled.coupling.predictor import Tangent
 from coupled.errors import NotConverged
 from coupled.loads.base import Exchange, Load
 from coupled.solid.conditions import Condition, Conditions, Dirichlet, Robin
@@ -28,6 +29,11 @@ class Interface:
         self.depend_on_wall = bool(coupled)
         self.max_iterations = self._options.max_passes
         self.surfaces = [load.surface for load in model.loads]
+        self._tangents = {
+            index: Tangent(load.surface.nodes)
+            for index, load in enumerate(model.loads)
+            if load.follows_wall and self._options.coupling != "explicit"
+        }
         self._answers: dict[float, tuple[Array, list[Exchange]]] = {}  # of the last call, by time
 
     def ask(self, times: Sequence[float], temperatures: Sequence[Array] | Array) -> Exchanges:
@@ -42,6 +48,21 @@ class Interface:
                 answers = [_ask(load, time, temperature) for load in self._loads]
             self._answers[time] = temperature, answers
         return [self._answers[time][1] for time in times]
+
+    def predict(self, times: Sequence[float], temperatures: Array) -> Exchanges:
+        """Return what `ask` does, with the slope dq/dT that each load showed in earlier steps."""
+        stages = [list(answers) for answers in self.ask(times, temperatures)]
+        for answers, temperature in zip(stages, temperatures, strict=True):
+            for index, tangent in self._tangents.items():
+                answers[index] = tangent.through(answers[index], temperature)
+        return stages
+
+    def correct_slopes(
+        self, walls: Array, solved: Array, predicted: Exchanges, updated: Exchanges
+    ) -> None:
+        """Learn from the miss of `predict` in the last stage. See `residuals` for the arguments."""
+        for index, tangent in self._tangents.items():
+            tangent.correct(walls[-1], solved[-1], predicted[-1][index], updated[-1][index])
 
     def conditions(self, exchanges: Exchanges) -> list[Conditions]:
         """Turn the loads' answers into the solid's boundary conditions, stage by stage."""

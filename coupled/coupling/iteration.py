@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from coupled.arrays import Array
+from coupled.loads.base import Exchange
 from coupled.solid.balance import Field
 from coupled.solid.conditions import Conditions
 from coupled.solid.sdirk import Step
@@ -36,6 +37,7 @@ class CoupledSolution:
     """A solved time step, which may yet be rejected."""
 
     step: Step
+    exchanges: Sequence[Exchange]  # each load's answer for the wall at the end of the step
     iterations: tuple[Iteration, ...]
     converged: bool
     time_error: float  # as a fraction of what is allowed

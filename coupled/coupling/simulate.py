@@ -59,7 +59,7 @@ def iterate(loads: Interface, problem: StepProblem) -> CoupledSolution:
     """Exchange between the loads and the solid over one time step, until they have converged."""
     relaxation, iterations = Aitken(loads.coupled_nodes), []
     walls, guesses = problem.walls, problem.guesses  # each has a row for every stage of the step
-    exchanges = loads.ask(problem.times, walls)
+    exchanges = loads.predict(problem.times, walls)
     while True:
         # Solve the solid under the loads' answers, and ask them again about the new wall.
         step = problem.solve(loads.conditions(exchanges), guesses)
@@ -71,9 +71,10 @@ def iterate(loads: Interface, problem: StepProblem) -> CoupledSolution:
         iterations.append(Iteration(*residuals, relaxation.factor))
         if len(iterations) == 1:
             time_error = problem.time_error(step)
+            loads.correct_slopes(walls, solved, exchanges, updated)
         converged = problem.explicit or loads.converged(iterations[-1])
         if converged or time_error > 1 or len(iterations) >= loads.max_iterations:
-            return CoupledSolution(step, tuple(iterations), converged, time_error)
+            return CoupledSolution(step, updated[-1], tuple(iterations), converged, time_error)
 
         # Relax, and ask the loads about the relaxed wall.
         walls = relaxation.next_guess(walls, solved)

@@ -49,6 +49,7 @@ class SteadyState:
             0.0,
             DenseOutput((0.0,), (np.minimum(temperature, phase_change),)),
             (Attempt.kept(0.0, 0.0, solution),),
+            solution.exchanges,
             absorbed,
             lost + (recession.removed_heat if recession else 0.0),
             stored=0.0,

@@ -10,6 +10,7 @@ from coupled.case.model import Model
 from coupled.coupling.dense_output import DenseOutput
 from coupled.coupling.interface import Interface
 from coupled.coupling.iteration import CoupledSolution, Iteration, StepProblem
+from coupled.coupling.predictor import predicted
 from coupled.coupling.schedule import breakpoints, time_scale
 from coupled.coupling.time_step import Attempt, LoopState, TimeStep
 from coupled.coupling.tolerances import Tolerances
@@ -60,7 +61,8 @@ class StepControl:
             raise NotConverged(f"no step is short enough at {start:g} s ({cause})")
         self._attempt = attempt = self._solid.attempt(start, end, self._newton_tolerance)
         times = [start + STAGE_TIMES[0] * (end - start), end]
-        guesses = [attempt.guess(self._state.dense_output.at(time)) for time in times]
+        past, since = self._state.dense_output, self._last_breakpoint
+        guesses = [attempt.guess(predicted(past, since, time)) for time in times]
         explicit = self._options.coupling == "explicit"
         walls = np.array([(attempt.initial if explicit else each).temperature for each in guesses])
         return StepProblem(times, walls, guesses, attempt.solve, self._time_error, explicit)
@@ -133,6 +135,7 @@ class StepControl:
             before.time,
             DenseOutput(dense_output.times, phase_change.capped(dense_output.temperatures)),
             attempts,
+            solution.exchanges,
             absorbed,
             lost + phase_change.removed_heat,
             result.stored,
@@ -142,6 +145,10 @@ class StepControl:
             phase_change.final,
             self._state,
         )
+
+    @property
+    def _last_breakpoint(self) -> float:
+        return max((time for time in self._breakpoints if time <= self._state.time), default=0.0)
 
     @property
     def _next_breakpoint(self) -> float:

@@ -10,6 +10,7 @@ from scipy import sparse
 from coupled.arrays import Array
 from coupled.coupling.dense_output import DenseOutput
 from coupled.coupling.iteration import CoupledSolution, Iteration
+from coupled.loads.base import Exchange
 from coupled.recession.state import RecessionIncrement, RecessionState
 
 
@@ -53,6 +54,7 @@ class TimeStep:
     start: float  # s
     dense_output: DenseOutput  # of the moving nodes, where the wall recedes
     attempts: tuple[Attempt, ...]  # the accepted one is last
+    exchanges: Sequence[Exchange]  # each load's answer at the end of the step
     absorbed: float  # J in this step, or W in a steady case; and so are the next two
     lost: float
     stored: float

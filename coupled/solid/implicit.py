@@ -20,7 +20,6 @@ from coupled.solid.linalg.linear import LinearSolver, SolveFailed
 _MAX_ITERATIONS = 40
 _UNFORCED_ITERATIONS = 3  # after these, a node that is clipped is forced into the active set
 _MIN_DAMPING = 1 / 64
-_NEGLIGIBLE_CORRECTION = 0.5  # of the tolerance
 # The fraction of its residual that a linear solve may leave.
 _MIN_LINEAR_TOLERANCE, _MAX_LINEAR_TOLERANCE, _STEADY_LINEAR_TOLERANCE = 3e-3, 0.1, 1e-5
 
@@ -112,7 +111,7 @@ class ImplicitSolver:
             return False
         foreseen = self._gain * abs(guess.residual * last.to_kelvin / last.diagonal).max()
         error = max(foreseen, last.uniform_change(guess.residual))
-        return bool(error < _NEGLIGIBLE_CORRECTION * tolerance(guess.field))
+        return bool(error < tolerance(guess.field))
 
     def _correction(self, jacobian: Jacobian, heat_rate: Array, tolerance: float) -> Array:
         return self._linear.solve(jacobian, heat_rate, tolerance) * jacobian.to_kelvin
