@@ -13,6 +13,7 @@ from coupled.assessment.strength.sections import Resistance
 
 _RADII = 16  # of the discs that are tried round one centre
 _DIRECTIONS = np.linspace(0, np.pi, 12, endpoint=False)  # in which a panel's width is measured
+_RIM_WIDTH = 6  # in spacings of the points; further out, a point's weight is under a millionth
 _NO_STRENGTH = 1e-9  # stands in for a resistance of zero
 
 
@@ -41,13 +42,17 @@ class Discs:
     """
 
     def __init__(self, panel: Panel, centre: int) -> None:
-        self._indices, self._centre = panel.indices, int(panel.indices[centre])
+        self._centre = int(panel.indices[centre])
         normal, offsets = panel.normals[centre], panel.points - panel.points[centre]
         areas = panel.areas * (panel.normals @ normal > -0.1)  # not the far side of a tube
         distance, spacing = length(offsets), np.sqrt(panel.areas)
         reach = max(_least_width(offsets, normal) / 2, 1e-3 * spacing[centre])
         self._radii = np.geomspace(min(spacing[centre], reach), reach, _RADII)
         self._hinged = self._radii < reach * (1 - 1e-9)
+
+        near = distance < reach + _RIM_WIDTH * spacing
+        self._indices, offsets, areas = panel.indices[near], offsets[near], areas[near]
+        distance, spacing = distance[near], spacing[near]
 
         # Each row of these takes a mean over one disc, or round its rim.
         def mean(weights: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -21,12 +22,12 @@ class Panel:
     vector_areas: Array  # (point, xyz) in m², out of the solid
     inside: Array  # (point, xyz): the middle of a triangle that the point is a corner of
 
-    @property
+    @cached_property
     def areas(self) -> Array:
         """The area [m²] that each point stands for."""
         return length(self.vector_areas)
 
-    @property
+    @cached_property
     def normals(self) -> Array:
         """The unit normals, out of the solid."""
         return unit(self.vector_areas)

@@ -1,6 +1,6 @@
 """The load-bearing cross-section under each point of a surface, and its plastic resistance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,12 +51,12 @@ class Sections:
             found = _in_columns(model, layers, surface)
         else:
             found = _along_rays(model, surface, panels)
-        # The weights read the temperature of each slice, and a field on the back of the wall.
+        # `_slices` reads a field by (point, slice), and the weights `back` on the back face.
         self.materials, self.thickness, self._slices, self.back = found
 
     def resistance(self, temperature: Array) -> Resistance:
         """Return the sections' resistance, given the temperatures [K] at the body's nodes."""
-        slices = (self._slices @ temperature).reshape(-1, _SLICES)
+        slices = self._slices(temperature)
         strength = np.empty_like(slices)
         for index, curve in enumerate(self._curves):
             strength[self.materials == index] = curve(slices[self.materials == index])
@@ -65,7 +65,7 @@ class Sections:
         return Resistance(strength.mean(axis=1) * self.thickness, moment * self.thickness**2)
 
 
-_Found = tuple[Array, Array, sparse.csr_array, sparse.csr_array]
+_Found = tuple[Array, Array, Callable[[Array], Array], sparse.csr_array]
 
 
 def _in_columns(model: Model, layers: Layers, surface: Surface) -> _Found:
@@ -86,10 +86,12 @@ def _in_columns(model: Model, layers: Layers, surface: Surface) -> _Found:
     below = (depths[:, None] < wanted[..., None]).sum(axis=2).clip(1, depths.shape[1] - 1)
     upper, lower = (np.take_along_axis(depths, each, axis=1) for each in (below - 1, below))
     fractions = (wanted - upper) / np.maximum(lower - upper, 1e-300)
-    deeper = (nodes[:, :1] + below).ravel()
-    slices = _between(
-        selection_matrix(deeper - 1, size), selection_matrix(deeper, size), fractions.ravel()
-    )
+    deeper = nodes[:, :1] + below
+    shallower = deeper - 1
+
+    def slices(field: Array) -> Array:
+        return _between(field[shallower], field[deeper], fractions)
+
     return in_layers[rows, chosen], thickness, slices, selection_matrix(nodes[:, -1], size)
 
 
@@ -141,10 +143,13 @@ def _along_rays(model: Model, surface: Surface, panels: Sequence[Panel]) -> _Fou
                 weights += selection_matrix(own, count).T @ on_face
         return weights
 
-    lined, each_slice = top > 2 * inset, np.arange(count).repeat(_SLICES)
+    lined = top > 2 * inset
     front = reading(top) if lined.any() else selection_matrix(surface.nodes, len(body.points))
     back = reading(bottom)
-    slices = _between(front[each_slice], back[each_slice], np.tile(_MIDDLES, count))
+
+    def slices(field: Array) -> Array:
+        return _between((front @ field)[:, None], (back @ field)[:, None], _MIDDLES)
+
     return chosen, thickness, slices, back
 
 
@@ -157,8 +162,5 @@ def _exit_depths(boundary: Surface, starts: Array, directions: Array) -> Array:
     return np.minimum(depths, 4 * np.ptp(boundary.points))
 
 
-def _between(
-    first: sparse.csr_array, second: sparse.csr_array, fractions: Array
-) -> sparse.csr_array:
-    """Return the weights that read a field those fractions of the way from one to the other."""
-    return sparse.csr_array(first + sparse.diags_array(fractions) @ (second - first))
+def _between(first: Array, second: Array, fractions: Array) -> Array:
+    return first + fractions * (second - first)
