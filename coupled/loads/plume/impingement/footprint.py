@@ -39,69 +39,99 @@ class Footprint:
         return self.gauge_pressure / (self.gauge_pressure.max() + 1e-30)
 
 
+@dataclass(frozen=True, eq=False)
+class _Struck:
+    """The wall's points that the jet can see, as its gas meets them."""
+
+    jet: ConfinedJet
+    tubes: Landings
+    distances: Array  # m from the nozzle
+    radii: Array  # m from the axis, which a cushion moves down the slope
+    incidence: Array  # rad
+    cushioning: float  # from 0 to 1
+
+    def gas(self, width: float) -> JetGas:
+        """Return the oncoming gas, in a footprint that is `width` times as wide as the jet."""
+        return self.jet.at(self.distances, self.radii / width)
+
+    def behind_shock(self, gas: JetGas) -> tuple[Array, Array]:
+        """Return the gauge pressure [Pa] and the speed [m/s] with which that gas lands."""
+        ambient, tubes = self.jet.free.mixtures.ambient.pressure, self.tubes
+        return landed(gas.parcel, self.incidence, ambient, tubes.parting, tubes.conicality)
+
+
 def footprint(jet: ConfinedJet, frame: JetFrame, wall: Wall, tubes: Landings) -> Footprint:
-    """Return the gas and the pressure under the jet.
+    """Return the gas and the pressure under the jet."""
+    # A sharp tip or edge has the mean normal of its faces, as it would have once it was rounded.
+    facing = -unit(wall.vector_areas) @ frame.direction
+    lit, free = _in_sight(jet, frame, wall, facing), jet.free
+    struck = _struck(jet, frame, wall, tubes, lit, np.arcsin(facing[lit].clip(0, 1)))
+    momentum = tubes.weight * free.thrust * tubes.impulses[wall.owns(tubes.triangles)].sum(axis=0)
+    pressure, width = _balanced_pressure(struck, wall.vector_areas[lit], momentum)
+
+    def on_wall(values: Array) -> Array:
+        field = np.zeros(len(wall.points))
+        field[lit] = values
+        return field
+
+    # The shear layer's gas is on the wall whether or not it presses on it.
+    width = max(width, 1)
+    gas, distances, radii = struck.gas(width), struck.distances, struck.radii
+    # Heating goes as the gradient's root, so as sin^1.5 round a tip, which is near Lees's law.
+    gradient = _tip_gradient(free, gas, wall.curvature[lit]) * np.sin(struck.incidence) ** 3
+    centrality = free.at(distances, radii).fraction / free.at(distances, 0.0).fraction
+    return Footprint(
+        fraction=on_wall(gas.fraction),
+        recirculated=on_wall(gas.fraction - free.at(distances, radii / width).fraction),
+        speed=on_wall(struck.behind_shock(gas)[1]),
+        gauge_pressure=on_wall(pressure),
+        exhaust_flux=on_wall(gas.fraction * gas.parcel.density * gas.parcel.velocity),
+        incidence=on_wall(struck.incidence),
+        tip_gradient=on_wall(gradient),
+        centrality=centrality.max(initial=0),
+    )
+
+
+def _struck(
+    jet: ConfinedJet, frame: JetFrame, wall: Wall, tubes: Landings, lit: Array, incidence: Array
+) -> _Struck:
+    """Return the points `lit`, whose own `incidence` [rad] a cushion smooths.
+
+    On a slope the shear layer lands first, and runs under the core. The core meets the top of that
+    cushion, and is turned by it.
+    """
+    own, free, distances = wall.owns(tubes.triangles), jet.free, frame.distances[lit]
+    if not own.any():
+        return _Struck(jet, tubes, distances, frame.radii[lit], incidence, 0.0)
+    mean = np.arcsin(np.mean(-wall.normals[tubes.triangles[own]] @ frame.direction).clip(0, 1))
+    under_core = free.shear_layer_thrust(frame.distance) * np.cos(mean) * (1 - tubes.parting)
+    cushioning = min(CUSHIONING * under_core, 1)
+    offsets = (wall.points[lit] - frame.start) @ frame.axes[:2].T
+    radii = length(offsets - [cushioning * np.cos(mean) * free.radius / 2, 0])
+    smoothed = incidence + cushioning * (mean - incidence)
+    return _Struck(jet, tubes, distances, radii, smoothed, cushioning)
+
+
+def _balanced_pressure(struck: _Struck, vector_areas: Array, momentum: Array) -> tuple[Array, float]:
+    """Return the gauge pressure [Pa] that turns the `momentum` [N], and the footprint's width.
 
     Each point starts from the pressure of its own shock. Their total is then made equal to the
     momentum that lands. Square on, that widens the footprint, and on a cone it narrows it. On a
-    slope the shear layer lands first and runs under the core, which lowers the pressure instead.
+    slope the cushion lowers the pressure instead.
     """
-    free, ambient = jet.free, jet.free.mixtures.ambient.pressure
-    # A sharp tip or edge has the mean normal of its faces, as it would have once it was rounded.
-    facing = -unit(wall.vector_areas) @ frame.direction
-    lit = _in_sight(jet, frame, wall, facing)
-    distances, radii = frame.distances[lit], frame.radii[lit]
-    own = wall.owns(tubes.triangles)
-    incidence, cushioning = np.arcsin(facing[lit].clip(0, 1)), 0.0
-    if own.any():
-        mean = np.arcsin(np.mean(-wall.normals[tubes.triangles[own]] @ frame.direction).clip(0, 1))
-        under_core = free.shear_layer_thrust(frame.distance) * np.cos(mean) * (1 - tubes.parting)
-        cushioning = min(CUSHIONING * under_core, 1)
-        # The core meets the top of the cushion, which is smoother than the wall, and is turned by
-        # it.
-        incidence += cushioning * (mean - incidence)
-        offsets = (wall.points[lit] - frame.start) @ frame.axes[:2].T
-        radii = length(offsets - [cushioning * np.cos(mean) * free.radius / 2, 0])
 
-    def state(width: float) -> tuple[Array, Array]:
-        return landed(
-            jet.at(distances, radii / width).parcel,
-            incidence,
-            ambient,
-            tubes.parting,
-            tubes.conicality,
-        )
+    def shock_pressure(width: float) -> Array:
+        return struck.behind_shock(struck.gas(width))[0]
 
-    # Forces are taken along the resultant of the shock pressures.
-    resultant = -unit(state(1)[0] @ wall.vector_areas[lit])
-    areas = -wall.vector_areas[lit] @ resultant
-    load = max(tubes.weight * free.thrust * tubes.impulses[own].sum(axis=0) @ resultant, 1e-30)
-    forces = np.maximum.accumulate([max(state(each)[0] @ areas, 1e-30) for each in _WIDTHS])
-    penetration = np.clip(load / np.interp(1, _WIDTHS, forces), _LEAST_PENETRATION, 1) ** cushioning
+    pressures = {width: shock_pressure(width) for width in _WIDTHS}
+    resultant = -unit(pressures[1] @ vector_areas)  # forces are taken along it
+    areas, load = -vector_areas @ resultant, max(momentum @ resultant, 1e-30)
+    forces = np.maximum.accumulate([max(each @ areas, 1e-30) for each in pressures.values()])
+    penetration = np.clip(load / np.interp(1, _WIDTHS, forces), _LEAST_PENETRATION, 1)
+    penetration **= struck.cushioning
     width = np.exp(np.interp(np.log(load / penetration), np.log(forces), np.log(_WIDTHS)))
-    pressure = penetration * state(width)[0]
-    pressure *= min(load / max(pressure @ areas, 1e-30), 1)
-
-    # The shear layer's gas is on the wall whether or not it presses on it.
-    gas, speed = jet.at(distances, radii / max(width, 1)), state(max(width, 1))[1]
-    # Heating goes as the gradient's root, so as sin^1.5 round a tip, which is near Lees's law.
-    gradient = _tip_gradient(free, gas, wall.curvature[lit]) * np.sin(incidence) ** 3
-    flux = gas.fraction * gas.parcel.density * gas.parcel.velocity
-    recirculated = gas.fraction - free.at(distances, radii / max(width, 1)).fraction
-    fields = np.zeros((7, len(wall.points)))
-    fields[:, lit] = gas.fraction, recirculated, speed, pressure, flux, incidence, gradient
-    centrality = free.at(distances, radii).fraction / free.at(distances, 0.0).fraction
-    fraction, recirculated, speed, pressure, flux, incidence, gradient = fields
-    return Footprint(
-        fraction,
-        recirculated,
-        speed,
-        pressure,
-        flux,
-        incidence,
-        gradient,
-        centrality.max(initial=0),
-    )
+    pressure = penetration * shock_pressure(width)
+    return pressure * min(load / max(pressure @ areas, 1e-30), 1), float(width)
 
 
 def _tip_gradient(jet: Jet, gas: JetGas, curvature: Array) -> Array:

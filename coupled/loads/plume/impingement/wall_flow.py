@@ -46,9 +46,7 @@ class WallFlow:
     stagnation: Array  # from 1 at a stagnation point to 0 outside its region
     velocity_gradient: Array  # there
     intermittency: Array  # from 0 in gas of the jet's core to 1 in fully turbulent gas
-    damping: (
-        Array  # the fraction of the wall jet's turbulence that compressibility and a duct leave
-    )
+    damping: Array  # the fraction of the turbulence that compressibility and a duct leave
     directions: Array  # the mean heading, shorter than 1 where tubes cross
     tip_gradient: Array  # the velocity gradient on a tip or a ridge in the jet
     momentum_left: Array  # by (station, tube): the fraction that friction has not taken
