@@ -14,16 +14,6 @@ def dot(first: Array, second: Array) -> Array:
     return np.einsum("...i,...i->...", first, second)
 
 
-def cross(first: Array, second: Array) -> Array:
-    """Return the cross products along the last axis, several times faster than `np.cross`."""
-    product = np.empty((3, *np.broadcast_shapes(first.shape, second.shape)[:-1]))
-    for axis in range(3):
-        after, before = (axis + 1) % 3, (axis + 2) % 3
-        np.multiply(first[..., after], second[..., before], out=product[axis, ...])
-        product[axis] -= first[..., before] * second[..., after]
-    return np.moveaxis(product, 0, -1)
-
-
 def length(vectors: Array) -> Array:
     """Return the Euclidean lengths along the last axis."""
     return np.sqrt(dot(vectors, vectors))

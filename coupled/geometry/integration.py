@@ -11,7 +11,7 @@ from scipy import sparse
 from skfem.assembly.form import Form
 
 from coupled import weak_forms
-from coupled.arrays import Array, cross, dot, length
+from coupled.arrays import Array, dot, length
 from coupled.geometry.cells import Block, CellKind
 from coupled.matrices import selection_matrix
 
@@ -34,8 +34,8 @@ class Chunk:
     def normals(self) -> Array:
         """Return facets' normals by (cell, point, xyz). Their length is the Jacobian."""
         if self.tangents.shape[2] == 1:
-            return cross(self.tangents[:, :, 0], np.array([0.0, 0.0, 1.0]))
-        return cross(self.tangents[:, :, 0], self.tangents[:, :, 1])
+            return np.cross(self.tangents[:, :, 0], np.array([0.0, 0.0, 1.0]))
+        return np.cross(self.tangents[:, :, 0], self.tangents[:, :, 1])
 
     @cached_property
     def inverse_tangents(self) -> Array:
@@ -45,8 +45,8 @@ class Chunk:
         if count == 1:
             axes.append(self.normals())
         if count < 3:
-            axes.append(cross(*axes))
-        duals = [cross(axes[(i + 1) % 3], axes[(i + 2) % 3]) for i in range(count)]
+            axes.append(np.cross(*axes))
+        duals = [np.cross(axes[(i + 1) % 3], axes[(i + 2) % 3]) for i in range(count)]
         return np.array([dual.transpose(2, 0, 1) for dual in duals]) / dot(axes[0], duals[0])
 
 
@@ -80,7 +80,7 @@ def jacobian(tangents: Array) -> Array:
     """Return the Jacobian determinant by (cell, point). It is signed for solid cells only."""
     if tangents.shape[2] == 1:
         return length(tangents[:, :, 0])
-    across = cross(tangents[:, :, 0], tangents[:, :, 1])
+    across = np.cross(tangents[:, :, 0], tangents[:, :, 1])
     return length(across) if tangents.shape[2] == 2 else dot(across, tangents[:, :, 2])
 
 

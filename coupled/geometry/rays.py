@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coupled.arrays import Array, Values, cross, dot, length, unit
+from coupled.arrays import Array, Values, dot, length, unit
 
 _CLEARANCE = 1e-5  # of the size: well above the rounding of single precision
 
@@ -25,7 +25,7 @@ class RayCaster:
 
         self.points, self.triangles = points, triangles
         first, second, third = points[triangles.T]
-        self.normals = unit(cross(second - first, third - first))
+        self.normals = unit(np.cross(second - first, third - first))
         self._levels = dot(self.normals, first)
         # Embree works in single precision, so it is given a copy of unit size about the origin.
         self.centre = first.mean(axis=0)

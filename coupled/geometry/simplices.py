@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coupled.arrays import Array, cross, length
+from coupled.arrays import Array, length
 
 
 def edge_lengths(simplices: Array) -> Array:
@@ -19,8 +19,8 @@ def area_vectors(simplices: Array) -> Array:
     """Return the normals, with the areas [m²] as their lengths. A segment is revolved about x."""
     first = simplices[:, 1, :3] - simplices[:, 0, :3]
     if simplices.shape[1] == 2:
-        return np.pi * simplices[:, :, 1].sum(axis=1)[:, None] * cross(first, np.eye(3)[2])
-    return cross(first, simplices[:, 2, :3] - simplices[:, 0, :3]) / 2
+        return np.pi * simplices[:, :, 1].sum(axis=1)[:, None] * np.cross(first, np.eye(3)[2])
+    return np.cross(first, simplices[:, 2, :3] - simplices[:, 0, :3]) / 2
 
 
 def subdivided(simplices: Array, size: Callable[[Array], Array], most: int) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from coupled.arrays import Array, cross, dot, length
+from coupled.arrays import Array, dot, length
 from coupled.geometry.surface import Surface
 from coupled.matrices import incidence_matrix
 
@@ -83,7 +83,7 @@ def nearest_weights(corners: Array, point: Array) -> Array:
     """
     edges = np.roll(corners, -1, axis=1) - corners
     offsets = point - corners
-    areas = dot(cross(edges, offsets), cross(edges[:, 0], edges[:, 1])[:, None])
+    areas = dot(np.cross(edges, offsets), np.cross(edges[:, 0], edges[:, 1])[:, None])
     inside = (areas >= 0).all(axis=1) & (areas.sum(axis=1) > 0)
     fraction = np.clip(dot(offsets, edges) / np.maximum(dot(edges, edges), 1e-300), 0, 1)
     edge = length(offsets - fraction[..., None] * edges).argmin(axis=1)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coupled.arrays import Array, cross, dot, unit
+from coupled.arrays import Array, dot, unit
 from coupled.case.model import Model
 from coupled.geometry.rays import RayCaster
 from coupled.geometry.surface import Surface
@@ -66,7 +66,7 @@ class WallThickness:
             points, triangles = load.surface.points, load.surface.triangles
             first = np.unique(triangles, return_index=True)[1] // 3
             corners = points[triangles[first].T]
-            inward = unit(cross(corners[2] - corners[0], corners[1] - corners[0]))
+            inward = unit(np.cross(corners[2] - corners[0], corners[1] - corners[0]))
             starts = 0.9 * points + 0.1 * corners.mean(axis=0) + self._inset * inward
             rays[:, load.surface.nodes] = starts, inward, -load.surface.normals
         return rays

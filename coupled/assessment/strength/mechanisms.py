@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coupled.arrays import Array, cross, length, unit
+from coupled.arrays import Array, length, unit
 from coupled.assessment.strength.panels import Panel
 from coupled.assessment.strength.sections import Resistance
 
@@ -98,8 +98,8 @@ def strip_collapse(pressure: Array, span: Array, resistance: Resistance) -> Coll
 
 def _least_width(offsets: Array, normal: Array) -> float:
     """Return the least width [m] of the panel's outline, seen along `normal`."""
-    first = unit(cross(normal, np.eye(3)[abs(normal).argmin()]))
-    second = cross(normal, first)
+    first = unit(np.cross(normal, np.eye(3)[abs(normal).argmin()]))
+    second = np.cross(normal, first)
     directions = np.outer(first, np.cos(_DIRECTIONS)) + np.outer(second, np.sin(_DIRECTIONS))
     return float(np.ptp(offsets @ directions, axis=0).min())
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from coupled.arrays import Array, cross, length
+from coupled.arrays import Array, length
 from coupled.assessment.strength.mechanisms import Collapse, Discs, hoop_collapse, strip_collapse
 from coupled.assessment.strength.panels import panels_of
 from coupled.assessment.strength.sections import Resistance, Sections
@@ -54,7 +54,7 @@ class PressedWall:
         for panel in self._panels:
             forces = -pressure[panel.indices, None] * panel.vector_areas
             force += forces.sum(axis=0)
-            moment += cross(panel.points, forces).sum(axis=0)
+            moment += np.cross(panel.points, forces).sum(axis=0)
         return force, moment
 
     def collapse(self, descriptions: Sequence[Description], temperature: Array) -> Collapse:

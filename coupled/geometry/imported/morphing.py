@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from coupled import weak_forms
-from coupled.arrays import Array, cross, dot, length
+from coupled.arrays import Array, dot, length
 from coupled.geometry.cells import KINDS, Block
 from coupled.geometry.imported.offsets import Offset, projected, sliding
 from coupled.geometry.integration import assemble, chunks, scatter
@@ -81,4 +81,4 @@ def _crushed(points: Array, tets: Array, moves: Array) -> Array:
 
 def _volumes(corners: Array) -> Array:
     first, second, third = corners[1:] - corners[0]
-    return dot(cross(first, second), third) / 6
+    return dot(np.cross(first, second), third) / 6

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coupled.arrays import Array, cross, dot, length, unit
+from coupled.arrays import Array, dot, length, unit
 from coupled.geometry.cells import KINDS, Block
 from coupled.geometry.imported.faces import Faces
 from coupled.geometry.imported.morphing import pushed_in
@@ -82,7 +82,7 @@ class _Split:
         self.faces = Faces([Block(KINDS["tetra"], self.tets)], len(self.points))
         self._outside = SurfaceMesh(self.points, self.faces.corners(self.faces.outer))
         (first, second, along), normals = self._outside.edges, self._outside.normals
-        self._is_inside_corner = dot(cross(normals[first], normals[second]), along) < 0
+        self._is_inside_corner = dot(np.cross(normals[first], normals[second]), along) < 0
 
     def triangles(self, faces: Array) -> Array:
         return self.faces.corners(faces)[:, :3]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from coupled.arrays import Array, cross, dot, length, unit
+from coupled.arrays import Array, dot, length, unit
 from coupled.geometry.imported.surface_mesh import SurfaceMesh
 from coupled.geometry.rays import RayCaster
 from coupled.geometry.source import JetAxis
@@ -54,8 +54,8 @@ def wetted_by(mesh: SurfaceMesh, jet: JetAxis) -> Wetting:
 def _touched(solid: RayCaster, jet: JetAxis) -> Array:
     """Return the triangle under each tube that lands, by (station, tube), or -1 in flight."""
     start, direction = np.array(jet.start), np.array(jet.direction)
-    forward = unit(cross(direction, np.eye(3)[abs(direction).argmin()]))
-    across = np.array([forward, cross(direction, forward)])
+    forward = unit(np.cross(direction, np.eye(3)[abs(direction).argmin()]))
+    across = np.array([forward, np.cross(direction, forward)])
     section = jet_section()
     # A tube at the radius s in the unit disc has the fraction s² of a Gaussian jet inside it.
     gaussian = unit(section) * np.sqrt(-np.log1p(-dot(section, section)) / 2)[:, None]
@@ -71,7 +71,7 @@ def _touched(solid: RayCaster, jet: JetAxis) -> Array:
     else:
         return np.zeros((1, 0), int)
     normals = solid.normals[triangles]
-    cosines = length(cross(normals, direction))
+    cosines = length(np.cross(normals, direction))
     headings = first_headings(np.vstack([across, direction]), normals, section[tubes], cosines)
     radius = jet.diameter / 2 + spread * np.median((places - start) @ direction) / 2
     return trace(solid, tubes, triangles, places, headings, radius / 2, direction).triangles

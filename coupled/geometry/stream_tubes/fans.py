@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coupled.arrays import Array, Values, cross, dot, unit
+from coupled.arrays import Array, Values, dot, unit
 
 _SAME_WALL = 0.9  # the cosine between two normals
 
@@ -22,7 +22,7 @@ def fanned(ahead: Array, normals: Array, section: Array, eccentricity: Values) -
     """
     forward = section[:, 0] + eccentricity
     sideways = section[:, 1] * np.sqrt(np.maximum(1 - eccentricity**2, 0))
-    return unit(forward[:, None] * ahead + sideways[:, None] * cross(normals, ahead))
+    return unit(forward[:, None] * ahead + sideways[:, None] * np.cross(normals, ahead))
 
 
 def first_headings(axes: Array, normals: Array, section: Array, eccentricity: Array) -> Array:
@@ -55,6 +55,6 @@ def stratified_sections(
         turns[group] = (turns[group].argsort().argsort() + jitter[group]) / len(group)
         shared[group] = along_wall(ahead[group].mean(axis=0), normals[group], ahead[group[0]])
     azimuths = 2 * np.pi * turns + np.arctan2(
-        dot(shared, cross(normals, ahead)), dot(shared, ahead)
+        dot(shared, np.cross(normals, ahead)), dot(shared, ahead)
     )
     return radii[:, None] * np.c_[np.cos(azimuths), np.sin(azimuths)]

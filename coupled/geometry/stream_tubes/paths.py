@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coupled.arrays import Array, cross, dot, length, unit
+from coupled.arrays import Array, dot, length, unit
 from coupled.geometry.rays import RayCaster
 from coupled.geometry.stream_tubes.fans import along_wall, fanned, stratified_sections
 from coupled.geometry.stream_tubes.free_flight import TUBES
@@ -197,7 +197,7 @@ class _Stream:
         random = self._uniform(tubes, station + _MAX_STEPS)
         azimuths = 2 * np.pi * random[:, 3] * self.sides[tubes]
         disc = np.sqrt(random[:, 2:3]) * np.c_[np.cos(azimuths), np.sin(azimuths)]
-        diffuse = disc[:, :1] * headings + disc[:, 1:] * cross(normals, headings)
+        diffuse = disc[:, :1] * headings + disc[:, 1:] * np.cross(normals, headings)
         diffuse += np.sqrt(1 - dot(disc, disc))[:, None] * normals
         self.sees_sky[tubes] = self.solid.cast(starts, diffuse).triangles < 0
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from coupled.arrays import Array, cross, dot, length, unit
+from coupled.arrays import Array, dot, length, unit
 
 _MIN_TURN = math.radians(1)  # less than this between two triangles may be round-off
 
@@ -30,7 +30,7 @@ def bends(points: Array, triangles: Array, sharp: float) -> tuple[Array, Array]:
     """
     _, first, second = shared_edges(triangles)
     corners = points[triangles]
-    doubled = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    doubled = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     turns = np.arccos(dot(unit(doubled[first // 3]), unit(doubled[second // 3])).clip(-1, 1))
     bent = (turns > _MIN_TURN) & (turns < sharp)
     first, second = first[bent], second[bent]

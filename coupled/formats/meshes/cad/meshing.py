@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from coupled.arrays import Array, cross, dot, unit
+from coupled.arrays import Array, dot, unit
 from coupled.cache import cached_arrays
 from coupled.diagnostics import CaseWarning
 from coupled.errors import InputError, suggest
@@ -43,7 +43,7 @@ class CadMesh:
     def sags(self) -> Array:
         """Return how far [mm] each second-order triangle's edges bulge along its normal."""
         corners, middles = np.hsplit(self.points[self.triangles], 2)
-        normals = unit(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+        normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
         return dot(middles - (corners + np.roll(corners, -1, axis=1)) / 2, normals[:, None])
 
     def region_names(self, body: int) -> list[str]:

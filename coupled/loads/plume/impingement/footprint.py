@@ -112,7 +112,9 @@ def _struck(
     return _Struck(jet, tubes, distances, radii, smoothed, cushioning)
 
 
-def _balanced_pressure(struck: _Struck, vector_areas: Array, momentum: Array) -> tuple[Array, float]:
+def _balanced_pressure(
+    struck: _Struck, vector_areas: Array, momentum: Array
+) -> tuple[Array, float]:
     """Return the gauge pressure [Pa] that turns the `momentum` [N], and the footprint's width.
 
     Each point starts from the pressure of its own shock. Their total is then made equal to the

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coupled.arrays import Array, cross, length
+from coupled.arrays import Array, length
 from coupled.geometry.source import JetAxis
 from coupled.geometry.stream_tubes.fans import along_wall
 from coupled.loads.plume.impingement.wall import Wall
@@ -32,10 +32,10 @@ class JetFrame:
         lean = weights @ wall.vector_areas / (weights @ wall.areas)
         first, *others = wall.points[wall.triangles[0]]
         spare = others[0] - first
-        if length(cross(spare, self.direction)) < 1e-3 * length(spare):
+        if length(np.cross(spare, self.direction)) < 1e-3 * length(spare):
             spare = others[1] - first
         forward = along_wall(lean, self.direction, spare / length(spare))
-        self.axes = np.array([forward, cross(self.direction, forward), self.direction])
+        self.axes = np.array([forward, np.cross(self.direction, forward), self.direction])
 
         self._offset = _OFF_AXIS * axis.diameter
         triangles, distances = wall.solid.cast(self.places(self._offset[None], 0.0), self.direction)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from coupled.arrays import Array, cross, dot, length, unit
+from coupled.arrays import Array, dot, length, unit
 from coupled.geometry.body import Body
 from coupled.geometry.rays import RayCaster
 from coupled.geometry.surface import Surface
@@ -20,11 +20,11 @@ class Wall:
         self.points, self.point_normals = surface.points, surface.normals
         self.triangles = _without_slivers(self.points, surface.triangles)
         corners = self.points[self.triangles]
-        doubled = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        doubled = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         self.normals, self.face_areas = unit(doubled), length(doubled) / 2
         opposite_edges = np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
         # The gradients of the three barycentric coordinates, by (triangle, corner, xyz).
-        self._gradients = cross(self.normals[:, None], opposite_edges)
+        self._gradients = np.cross(self.normals[:, None], opposite_edges)
         self._gradients /= 2 * self.face_areas[:, None, None]
         self.areas = np.maximum(self.on_points(np.ones(len(self.triangles))), 1e-30)
         self.vector_areas = np.column_stack([self.on_points(axis) for axis in self.normals.T])
@@ -78,5 +78,5 @@ class Wall:
 def _without_slivers(points: Array, triangles: Array) -> Array:
     """Return the triangles that have an area. A collapsed quad leaves one that has none."""
     first, second, third = points[triangles.T]
-    areas = length(cross(second - first, third - first))
+    areas = length(np.cross(second - first, third - first))
     return triangles[areas > 1e-12 * areas.max(initial=0)]
