@@ -1,6 +1,8 @@
 """Whether stored results are still those that their case would give."""
 
 import json
+import math
+from functools import partial
 from typing import Any
 
 from coupled.case.case import Case
@@ -9,6 +11,9 @@ from coupled.results.result import Result
 from coupled.results.store.setup import read_setup
 from coupled.results.store.text_files import json_text
 from coupled.version import PLUME_REVISION
+
+# A value's last digits depend on the unit that it was typed in, and on the machine that derived it.
+_ROUND_OFF = 1e-9
 
 
 def changed_since(case: Case, result: Result) -> list[str]:
@@ -20,7 +25,7 @@ def changed_since(case: Case, result: Result) -> list[str]:
         # An edit can bring in a key of another name, as a table of pressures does a throttle.
         # The first release kept no typed values, but its results are never cleared.
         if setup.document and setup.document.get(name) != typed.get(name):
-            return bool(result.case.get(name) != now.get(name))
+            return _differs(result.case.get(name), now.get(name), typed.get(name), all_keys=True)
         return _differs(result.case.get(name), now.get(name), typed.get(name))
 
     names = (result.case.keys() | typed.keys()) - {"card"}  # which has no bearing on the results
@@ -41,16 +46,21 @@ def has_older_plume(result: Result) -> bool:
     return has_plume and result.summary.get("plume_revision", 1) != PLUME_REVISION
 
 
-def _differs(stored: Any, now: Any, typed: Any) -> bool:
+def _differs(stored: Any, now: Any, typed: Any, *, all_keys: bool = False) -> bool:
     """Compare a stored value with the present one, which was resolved from `typed`.
 
-    A key that was neither stored nor typed is a later release's default, and is no change.
+    A key that was neither stored nor typed is a later release's default. It is no change, unless
+    `all_keys` are to be compared.
     """
     if isinstance(stored, list) and isinstance(now, list) and len(stored) == len(now):
         typed = typed if isinstance(typed, list) and len(typed) == len(now) else [None] * len(now)
-        return any(map(_differs, stored, now, typed))
+        return any(map(partial(_differs, all_keys=all_keys), stored, now, typed))
     if isinstance(stored, dict) and isinstance(now, dict):
         typed = lowered(typed)
-        keys = stored.keys() | typed.keys()
-        return any(_differs(stored.get(key), now.get(key), typed.get(key)) for key in keys)
+        return any(
+            _differs(stored.get(key), now.get(key), typed.get(key), all_keys=all_keys)
+            for key in stored.keys() | (now if all_keys else typed).keys()
+        )
+    if isinstance(stored, float) and isinstance(now, float):
+        return not math.isclose(stored, now, rel_tol=_ROUND_OFF)
     return bool(stored != now)

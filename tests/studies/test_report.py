@@ -156,6 +156,16 @@ def test_an_edit_that_brings_in_a_key_of_another_name_is_a_change(tmp_path):
     assert changed_since(case, result) == ["engine"]
 
 
+@pytest.mark.parametrize(("error", "changed"), [(1e-14, []), (1e-6, ["engine"])])
+def test_another_machines_round_off_is_no_change(error, changed):
+    stored = ROOT / "tests" / "stored" / "format-1-with-decision"
+    result = coupled.load_result(stored)
+    result.case["engine"]["gas"]["specific_heat"] *= 1 + error
+    assert changed_since(coupled.load_case(stored), result) == changed
+    retyped = coupled.load_case(stored, {"engine.throat_diameter": "2.434 cm"})
+    assert changed_since(retyped, result) == changed
+
+
 def test_a_load_s_figures_are_shown_with_their_units():
     values = {"convective_flux": 2.5e5, "incidence": np.pi / 90, "keep_out_100": 3.0}
     figures = {name: dict.fromkeys(("min", "max", "final"), x) for name, x in values.items()}

@@ -46,19 +46,20 @@ class Parcel:
 
 
 class _Enthalpies:
-    """The enthalpy of a mixture of two gases, from a table with a row for each kelvin."""
+    """The enthalpy of a mixture of two gases, by one look-up for both."""
 
     def __init__(self, gas: Gas, other: Gas) -> None:
-        self._hottest = max(gas.temperatures[-1], other.temperatures[-1])
-        grid = np.arange(self._hottest + 2)
-        values = np.array([other.enthalpy(grid), gas.enthalpy(grid) - other.enthalpy(grid)])
-        self._columns = [*values, *np.diff(values)]
+        knots = np.union1d(gas.temperatures, other.temperatures)
+        self._knots, starts = knots, np.r_[0.0, knots]
+        base = other.enthalpy(starts)
+        values = np.array([base, gas.enthalpy(starts) - base])
+        slopes = np.c_[np.diff(values) / np.diff(starts), [0, 0]]
+        self._lines = [*(values - slopes * starts), *slopes]
 
     def __call__(self, fraction: Values, temperature: Values) -> Values:
-        temperature = np.clip(temperature, 0, self._hottest)
-        row = temperature.astype(int)
-        base, extra, slope, extra_slope = (each.take(row, mode="clip") for each in self._columns)
-        return base + fraction * extra + (slope + fraction * extra_slope) * (temperature - row)
+        piece = self._knots.searchsorted(temperature)
+        base, extra, slope, extra_slope = (line.take(piece) for line in self._lines)
+        return base + fraction * extra + (slope + fraction * extra_slope) * temperature
 
 
 class Mixtures:
