@@ -12,9 +12,10 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from coupled.arrays import Array
+from coupled.processes import core_count
 
 _ENTRIES_PER_THREAD = 1_000_000  # with fewer, starting a thread costs more than it saves
-_MAX_THREADS = min(os.cpu_count() or 1, 4)  # more only wait for memory
+_MAX_THREADS = min(core_count(), 4)  # more only wait for memory
 
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")

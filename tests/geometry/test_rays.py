@@ -6,7 +6,7 @@ import pytest
 from coupled.geometry.rays import RayCaster
 from coupled.geometry.stream_tubes.fans import fanned
 from coupled.geometry.stream_tubes.free_flight import jet_section
-from coupled.geometry.stream_tubes.paths import trace
+from coupled.geometry.stream_tubes.paths import Starts, mean_streamlines
 
 SQUARE = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]], float)
 UP, DOWN = np.array([[0, 1, 2], [0, 2, 3]]), np.array([[0, 2, 1], [0, 3, 2]])
@@ -54,8 +54,8 @@ def test_a_bend_takes_a_load_of_one_momentum_for_each_radian():
         [np.c_[first, first + 1, first + 62], np.c_[first, first + 62, first + 61]]
     )
     heading, place = (arc[1] - arc[0]) / np.linalg.norm(arc[1] - arc[0]), (arc[0] + arc[1]) / 2
-    starts = np.array([0]), np.array([0]), place[None], heading[None]
-    paths = trace(RayCaster(points, triangles), *starts, 0.01, np.array([0, 0, -1.0]), 0.2)
+    starts = Starts(np.array([0]), np.array([0]), place[None], heading[None], 0.01, -np.eye(3)[2])
+    paths = mean_streamlines(RayCaster(points, triangles), starts)
     assert paths.loads.sum() == pytest.approx(np.pi / 2, rel=0.05)
     assert paths.headings[-1, 0] == pytest.approx([0, 0, 1], abs=0.06)
     assert not paths.trapped.any()

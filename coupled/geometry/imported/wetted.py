@@ -18,7 +18,7 @@ from coupled.geometry.rays import RayCaster
 from coupled.geometry.source import JetAxis
 from coupled.geometry.stream_tubes.fans import first_headings
 from coupled.geometry.stream_tubes.free_flight import TUBES, first_landings, jet_section
-from coupled.geometry.stream_tubes.paths import trace
+from coupled.geometry.stream_tubes.paths import Starts, trace
 
 _SPREADS = (0.06, 0.11)  # of the 1/e radius: a supersonic jet's, and a slow one's if that misses
 _CHORDS = 8
@@ -74,7 +74,7 @@ def _touched(solid: RayCaster, jet: JetAxis) -> Array:
     cosines = length(np.cross(normals, direction))
     headings = first_headings(np.vstack([across, direction]), normals, section[tubes], cosines)
     radius = jet.diameter / 2 + spread * np.median((places - start) @ direction) / 2
-    return trace(solid, tubes, triangles, places, headings, radius / 2, direction).triangles
+    return trace(solid, Starts(tubes, triangles, places, headings, radius / 2, direction)).triangles
 
 
 class _Zones:

@@ -20,8 +20,21 @@ _SHEET_SPREAD = (
 _ATTACHED_TURN = math.radians(20)  # in one step, the turn that gas follows without fanning out
 _REATTACHMENT_REACH = 2.0  # the farthest below itself that a tube is drawn to a wall
 _PRESSED_STEPS, _PRESSED_REACH = 3, 5.0  # under the jet, a tube stays on any wall that faces it
+_STREAMLINE_STRIDE = 0.2  # the step of a mean streamline; that of a fanning tube is 1
 _MAX_STEPS = 200
 _INCREMENTS = np.sqrt([7, 11, 3, 2, 19]) % 1  # of Richtmyer's low-discrepancy sequence
+
+
+@dataclass(frozen=True, eq=False)
+class Starts:
+    """Where the tubes land, and how they set off. Arrays are by tube."""
+
+    tubes: Array  # their numbers in the `jet_section`
+    triangles: Array
+    places: Array  # m
+    headings: Array  # unit vectors along the wall
+    thickness: float  # m: the wall jet's, at first
+    jet: Array  # the direction of the oncoming jet
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,58 +55,38 @@ class Paths:
     trapped: Array  # by tube: it had not left the solid at the last station
 
 
-def trace(
-    solid: RayCaster,
-    tubes: Array,
-    triangles: Array,
-    places: Array,
-    headings: Array,
-    thickness: float,
-    jet: Array,
-    stride: float = 1.0,
-) -> Paths:
-    """Follow tubes from their landings until they leave the solid.
+def trace(solid: RayCaster, starts: Starts) -> Paths:
+    """Follow tubes from their landings until they leave the solid. They fan out at each impact."""
+    return _march(_Stream(solid, starts, fans=True))
 
-    `tubes` are their numbers in the `jet_section`, and `thickness` [m] is the wall jet's at first.
-    `jet` is the direction of the oncoming jet. A `stride` under 1 traces a mean streamline: its
-    steps are that much shorter, and it never fans.
-    """
-    count = len(tubes)
-    stream = _Stream(solid, tubes, triangles, places, headings, thickness, jet, stride)
+
+def mean_streamlines(solid: RayCaster, starts: Starts) -> Paths:
+    """Follow tubes in short steps, at half the wall jet's height, and without fanning out."""
+    return _march(_Stream(solid, starts, fans=False))
+
+
+def _march(stream: "_Stream") -> Paths:
     rows = [stream.station()]
-    while len(stream.live) and len(rows) < _MAX_STEPS / stride:
+    while len(stream.live) and len(rows) < _MAX_STEPS / stream.stride:
         upstream_loads = stream.advance(len(rows))
         rows[-1]["loads"][stream.live] += upstream_loads
         rows.append(stream.station())
         stream.drop_departed()
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    return Paths(**columns, trapped=np.isin(np.arange(count), stream.live))
+    return Paths(**columns, trapped=np.isin(np.arange(len(stream.places)), stream.live))
 
 
 class _Stream:
     """The state of all the tubes at one station. `live` indexes those still near the solid."""
 
-    def __init__(
-        self,
-        solid: RayCaster,
-        tubes: Array,
-        triangles: Array,
-        places: Array,
-        headings: Array,
-        thickness: float,
-        jet: Array,
-        stride: float,
-    ) -> None:
-        count = len(tubes)
-        self.solid, self.live, self.stride, self.fans = solid, np.arange(count), stride, stride == 1
-        self.triangles, self.places, self.headings = (
-            triangles.copy(),
-            places.copy(),
-            headings.copy(),
-        )
-        self.normals, self.positions = solid.normals[triangles], places.copy()
-        self.jet = jet
-        self.least_step, self.thicknesses = thickness, np.full(count, thickness)
+    def __init__(self, solid: RayCaster, starts: Starts, *, fans: bool) -> None:
+        tubes, count = starts.tubes, len(starts.tubes)
+        self.solid, self.jet, self.live = solid, starts.jet, np.arange(count)
+        self.fans, self.stride = fans, 1.0 if fans else _STREAMLINE_STRIDE
+        self.triangles, self.headings = starts.triangles.copy(), starts.headings.copy()
+        self.places, self.positions = starts.places.copy(), starts.places.copy()
+        self.normals = solid.normals[starts.triangles]
+        self.least_step, self.thicknesses = starts.thickness, np.full(count, starts.thickness)
         self.depths = self.thicknesses.copy()  # the thickness, or less where a duct has no room
         self.steps, self.impacts, self.loads = np.zeros((3, count))
         self.impact_counts = np.zeros(count, int)

@@ -5,10 +5,8 @@ import numpy as np
 from coupled.arrays import length, unit
 from coupled.geometry.body import Centreline
 from coupled.geometry.stream_tubes.fans import along_wall
-from coupled.geometry.stream_tubes.paths import trace
+from coupled.geometry.stream_tubes.paths import Starts, mean_streamlines
 from coupled.loads.plume.impingement.impingement import Impingement
-
-_STRIDE = 0.2  # of the wall jet's thickness
 
 
 def traced_centreline(impingement: Impingement) -> Centreline | None:
@@ -23,15 +21,15 @@ def traced_centreline(impingement: Impingement) -> Centreline | None:
     else:
         return None
     ahead = along_wall(frame.direction, wall.normals[triangle], frame.axes[0])
-    starts = np.zeros(2, int), np.full(2, triangle), np.array([place, place])
-    paths = trace(
-        wall.solid,
-        *starts,
-        np.array([-ahead, ahead]),
-        impingement.radius / 2,
-        frame.direction,
-        _STRIDE,
+    starts = Starts(
+        tubes=np.zeros(2, int),
+        triangles=np.full(2, triangle),
+        places=np.array([place, place]),
+        headings=np.array([-ahead, ahead]),
+        thickness=impingement.radius / 2,
+        jet=frame.direction,
     )
+    paths = mean_streamlines(wall.solid, starts)
     sides = []
     for tube, sign in enumerate((-1, 1)):
         touching = wall.owns(paths.triangles[:, tube])

@@ -105,7 +105,7 @@ def _struck(
         return _Struck(jet, tubes, distances, frame.radii[lit], incidence, 0.0)
     mean = np.arcsin(np.mean(-wall.normals[tubes.triangles[own]] @ frame.direction).clip(0, 1))
     under_core = free.shear_layer_thrust(frame.distance) * np.cos(mean) * (1 - tubes.parting)
-    cushioning = min(CUSHIONING * under_core, 1)
+    cushioning = min(float(CUSHIONING * under_core), 1.0)
     offsets = (wall.points[lit] - frame.start) @ frame.axes[:2].T
     radii = length(offsets - [cushioning * np.cos(mean) * free.radius / 2, 0])
     smoothed = incidence + cushioning * (mean - incidence)
@@ -127,13 +127,13 @@ def _balanced_pressure(
 
     pressures = {width: shock_pressure(width) for width in _WIDTHS}
     resultant = -unit(pressures[1] @ vector_areas)  # forces are taken along it
-    areas, load = -vector_areas @ resultant, max(momentum @ resultant, 1e-30)
+    areas, load = -vector_areas @ resultant, max(float(momentum @ resultant), 1e-30)
     forces = np.maximum.accumulate([max(each @ areas, 1e-30) for each in pressures.values()])
-    penetration = np.clip(load / np.interp(1, _WIDTHS, forces), _LEAST_PENETRATION, 1)
-    penetration **= struck.cushioning
+    needed = float(load / np.interp(1, _WIDTHS, forces))
+    penetration = min(max(needed, _LEAST_PENETRATION), 1) ** struck.cushioning
     width = np.exp(np.interp(np.log(load / penetration), np.log(forces), np.log(_WIDTHS)))
     pressure = penetration * shock_pressure(width)
-    return pressure * min(load / max(pressure @ areas, 1e-30), 1), float(width)
+    return pressure * min(load / max(float(pressure @ areas), 1e-30), 1), float(width)
 
 
 def _tip_gradient(jet: Jet, gas: JetGas, curvature: Array) -> Array:

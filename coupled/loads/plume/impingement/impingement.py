@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from coupled.arrays import Array
-from coupled.geometry.stream_tubes.paths import Paths, trace
+from coupled.geometry.stream_tubes.paths import Paths, Starts, trace
 from coupled.loads.plume.impingement.confinement import ConfinedJet, confined
 from coupled.loads.plume.impingement.contacts import Contacts
 from coupled.loads.plume.impingement.footprint import Footprint, footprint
@@ -38,15 +38,10 @@ class Impingement:
         tubes = landings(jet, frame, wall.solid)
         # A jet of radius R that turns through a right angle is R/2 thick at the radius R.
         thickness = float(free.half_radius(frame.distance)) / 2
-        paths = trace(
-            wall.solid,
-            tubes.tubes,
-            tubes.triangles,
-            tubes.places,
-            tubes.headings,
-            thickness,
-            frame.direction,
+        starts = Starts(
+            tubes.tubes, tubes.triangles, tubes.places, tubes.headings, thickness, frame.direction
         )
+        paths = trace(wall.solid, starts)
         direct, contacts = footprint(jet, frame, wall, tubes), Contacts(wall, paths, frame.centre)
         return Impingement(wall, frame, jet, engines, tubes, direct, paths, contacts)
 
