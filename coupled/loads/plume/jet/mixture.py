@@ -45,30 +45,12 @@ class Parcel:
         return Parcel(pressure, self.enthalpy + gain, velocity, density, self.gamma)
 
 
-class _Enthalpies:
-    """The enthalpy of a mixture of two gases, by one look-up for both."""
-
-    def __init__(self, gas: Gas, other: Gas) -> None:
-        knots = np.union1d(gas.temperatures, other.temperatures)
-        self._knots, starts = knots, np.r_[0.0, knots]
-        base = other.enthalpy(starts)
-        values = np.array([base, gas.enthalpy(starts) - base])
-        slopes = np.c_[np.diff(values) / np.diff(starts), [0, 0]]
-        self._lines = [*(values - slopes * starts), *slopes]
-
-    def __call__(self, fraction: Values, temperature: Values) -> Values:
-        piece = self._knots.searchsorted(temperature)
-        base, extra, slope, extra_slope = (line.take(piece) for line in self._lines)
-        return base + fraction * extra + (slope + fraction * extra_slope) * temperature
-
-
 class Mixtures:
     """A table of the mixtures of one exhaust with air, by exhaust fraction and enthalpy."""
 
     def __init__(self, exhaust: Exhaust, ambient: Ambient, unburnt: Unburnt | None = None) -> None:
         self.exhaust, self.ambient, self._unburnt = exhaust, ambient, unburnt
         self._air_enthalpy = float(air().enthalpy(ambient.temperature))
-        self._enthalpy_of = _Enthalpies(exhaust.gas, air())
         gases = [mixed(exhaust.gas, air(), fraction) for fraction in _FRACTIONS]
         ends = np.log([gases[0].enthalpies[0], max(gas.enthalpies[-1] for gas in gases)])
         self._lowest, self._spacing = ends[0], (ends[1] - ends[0]) / (_LEVELS - 1)
@@ -91,7 +73,8 @@ class Mixtures:
 
     def enthalpy(self, fraction: Values, temperature: Values) -> Values:
         """Return the static enthalpy [J/kg] at that temperature [K]."""
-        return self._enthalpy_of(fraction, temperature)
+        of_air = air().enthalpy(temperature)
+        return of_air + fraction * (self.exhaust.gas.enthalpy(temperature) - of_air)
 
     def at(self, fraction: Values, enthalpy: Values, pressure: Values) -> Transport:
         """Return the properties at that static enthalpy [J/kg] and pressure [Pa]."""
