@@ -18,6 +18,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -55,6 +56,20 @@ def timed(command: list[str], folder: Path) -> Cost:
     if first.seconds > LONG_RUN:
         return first
     return min(first, best_of(2, command, folder), key=lambda cost: cost.seconds)
+
+
+def timed_from(
+    solver: Solver, problem: Problem, setting: float, allowed: float
+) -> tuple[float, Cost]:
+    """Return the cheapest setting from `setting` on that solves the problem, and its cost.
+
+    Steps that suit the coarse mesh can be too long for Newton's method on the fine one.
+    """
+    *cheaper, last = solver.settings[solver.settings.index(setting) :]
+    for each in cheaper:
+        with suppress(SystemExit):
+            return each, timed(solver.command(problem, each, allowed), problem.folder)
+    return last, timed(solver.command(problem, last, allowed), problem.folder)
 
 
 def error(answer: np.ndarray, reference: np.ndarray) -> float:
@@ -109,9 +124,9 @@ def compare(
             if not found[allowed]:
                 print(f"| {allowed:.2%} | {variants[0].name} | not reached |")
                 continue
-            setting, miss = found[allowed]
+            cheapest, miss = found[allowed]
             for solver in variants:
-                cost = timed(solver.command(problem, setting, allowed), problem.folder)
+                setting, cost = timed_from(solver, problem, cheapest, allowed)
                 ours = ours or cost.seconds
                 print(
                     f"| {allowed:.2%} | {solver.name} {solver.method.lower()} "
