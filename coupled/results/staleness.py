@@ -8,6 +8,7 @@ from typing import Any
 from coupled.case.case import Case
 from coupled.results.inputs import lowered
 from coupled.results.result import Result
+from coupled.results.store.calibration import Calibration, fired_setup
 from coupled.results.store.setup import read_setup
 from coupled.results.store.text_files import json_text
 from coupled.version import PLUME_REVISION
@@ -38,6 +39,14 @@ def changed_since(case: Case, result: Result) -> list[str]:
         if setup.references.get(name, others) != others and name not in files
     ]
     return [*filter(has_changed, sorted(names)), *files]
+
+
+def changed_since_calibration(calibration: Calibration, result: Result) -> list[str]:
+    """Return the parts of a run's case that are not those of the calibrated firing."""
+    revision = result.summary.get("plume_revision", 1)
+    now = fired_setup(result.case, read_setup(result.path).files, revision)
+    fired = calibration.fired.items()
+    return [name for name, was in fired if _differs(was, now.get(name), None, all_keys=True)]
 
 
 def has_older_plume(result: Result) -> bool:

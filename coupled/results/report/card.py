@@ -12,6 +12,7 @@ from coupled.formats.formatting import celsius
 from coupled.results.inputs import ANGLE_DATUMS, lowered, plain_text
 from coupled.results.result import Result
 from coupled.results.rounding import rounded_down
+from coupled.results.staleness import changed_since_calibration
 from coupled.results.store.calibration import Calibration
 from coupled.results.store.setup import Setup
 
@@ -141,8 +142,12 @@ def calibration_sentence(found: Calibration, result: Result) -> str:
         isinstance(each, float) and abs(each / found.multiplier - 1) < _MULTIPLIER_TOLERANCE
         for each in used
     )
-    return (
+    sentence = (
         f"{source}: a multiplier of {found.multiplier:g}, within {low:.3g} to {high:.3g} at 95 %, "
         f"a misfit of {found.misfit:.2g} K, and a load factor of {found.load_factor:g} to go with "
         f"it. This run {'uses' if in_use else 'DOES NOT use'} that multiplier."
     )
+    if changed := changed_since_calibration(found, result):
+        parts = ", ".join(changed)
+        sentence += f" It MAY NOT HOLD here: this run differs from that firing in its {parts}."
+    return sentence

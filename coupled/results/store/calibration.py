@@ -1,8 +1,9 @@
 """calibration.json: the evidence that `coupled calibrate` leaves in a results folder."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 from coupled.errors import InputError
 from coupled.formats.text import read_text
@@ -30,6 +31,24 @@ class Calibration:
     lag: float  # [s], the thermocouples' time constant
     burn: float  # [s], summed over the firings
     date: str  # of the fit, as 2025-01-31
+    fired: dict[str, Any] = field(default_factory=dict)  # what it holds for: see `fired_setup`
+
+
+def fired_setup(case: dict[str, Any], files: dict[str, str], plume_revision: int) -> dict[str, Any]:
+    """Return the parts of a resolved case on which a fitted multiplier depends.
+
+    `files` has the digest of each file that the case reads.
+    """
+    geometry = case["geometry"] | {"refine": None}
+    if name := geometry.get("file"):
+        geometry["file"] = [digest for path, digest in files.items() if Path(path).name == name]
+    heating = [each | {"multiplier": None} for each in case["boundary"] if "multiplier" in each]
+    return {
+        "engine": case.get("engine"),
+        "geometry": geometry,
+        "heating": heating,
+        "plume model": plume_revision,
+    }
 
 
 def write_calibration(folder: Path, calibration: Calibration) -> None:

@@ -1,5 +1,6 @@
 """`calibrate` finds the plume's multiplier that best matches a firing."""
 
+import json
 import math
 from collections.abc import Mapping
 from datetime import date
@@ -10,19 +11,26 @@ from typing import Any
 import numpy as np
 
 from coupled.arrays import Array
+from coupled.case.case import Case
 from coupled.case.reading import CaseSource, load_case
 from coupled.diagnostics import warning_records
 from coupled.formats.digest import file_digest
 from coupled.results.answers import CalibrationResult
-from coupled.results.store.calibration import CALIBRATION_FILE, Calibration, write_calibration
+from coupled.results.store.calibration import (
+    CALIBRATION_FILE,
+    Calibration,
+    fired_setup,
+    write_calibration,
+)
 from coupled.results.store.folder import replacing
-from coupled.results.store.text_files import write_columns
+from coupled.results.store.text_files import json_text, write_columns
 from coupled.studies.heating import multiplied
 from coupled.studies.inverse.calibration import Outcome, calibration, starting_multiplier
 from coupled.studies.inverse.lag import require_lag
 from coupled.studies.inverse.log import LogOptions, log_for
 from coupled.studies.inverse.schedule import expected_firings
 from coupled.studies.output import Folder, out_folder
+from coupled.version import PLUME_REVISION
 
 _FILES = ("calibrate.csv", "calibrate.png", CALIBRATION_FILE, "calibrate-log.png")
 
@@ -77,7 +85,7 @@ def calibrate(
     schedule = expected_firings(case, readings, options, ignition, burn)
     outcome = calibration(case, readings, schedule, lag)
     match, curves = outcome.match, outcome.match.curves()
-    evidence, pulses = _evidence(outcome, curves, Path(log)), match.state.pulses
+    evidence, pulses = _evidence(case, outcome, curves, Path(log)), match.state.pulses
     signals, folder = outcome.log.signals(schedule.engine_signal), out_folder(case.path, out)
     found = {
         "converged": match.converged,
@@ -109,7 +117,7 @@ def calibrate(
     return CalibrationResult(found)
 
 
-def _evidence(outcome: Outcome, curves: dict[str, Array], log: Path) -> Calibration:
+def _evidence(case: Case, outcome: Outcome, curves: dict[str, Array], log: Path) -> Calibration:
     match, usable = outcome.match, not outcome.objections
     rounded = float(f"{match.multiplier:.3g}")
     _, measured, predicted = np.hstack([*curves.values()])
@@ -127,6 +135,9 @@ def _evidence(outcome: Outcome, curves: dict[str, Array], log: Path) -> Calibrat
         lag=match.state.lag,
         burn=float(match.state.burns.sum()),
         date=date.today().isoformat(),
+        fired=fired_setup(
+            json.loads(json_text(case.resolved())), case.file_digests(), PLUME_REVISION
+        ),
     )
 
 

@@ -40,6 +40,22 @@ def test_a_burn_far_from_the_cases_gives_no_multiplier(tmp_path, rises, cli):
     assert stored.burn == pytest.approx(2, rel=0.15)
 
 
+@pytest.mark.slow
+def test_the_card_says_when_the_case_is_no_longer_the_one_that_was_fired(tmp_path, rises):
+    found = coupled.calibrate(tmp_path, plate_log(tmp_path, rises), burn=2)
+
+    def card(edits):
+        case = coupled.load_case(tmp_path, found.settings | edits)
+        coupled.run(case)
+        return coupled.report(case).read_text(encoding="utf-8")
+
+    longer = card({"time.burn": "6 s", "geometry.refine": 0.25})
+    assert "This run uses that multiplier." in longer
+    assert "MAY NOT HOLD" not in longer
+    other = card({"engine.chamber_pressure": "25 bar", "boundary.0.standoff": "0.5 m"})
+    assert "differs from that firing in its engine, heating." in other
+
+
 @pytest.mark.parametrize("column", [1, "T0"])
 def test_the_clock_or_a_thermocouple_is_not_taken_for_the_engine(tmp_path, rises, column):
     with pytest.raises(coupled.InputError, match="no pressure or thrust"):
