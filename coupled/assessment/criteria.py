@@ -34,9 +34,9 @@ class Failure:
 
 @dataclass(frozen=True)
 class Strength:
-    """The nearest that the wall has come to collapse. From a utilisation of 1 it has collapsed."""
+    """The nearest that the wall has come to collapse, up to its first failure of any kind."""
 
-    utilisation: float  # the pressure, over the pressure at which it collapses
+    utilisation: float  # the pressure over that at which it collapses; from 1 it has collapsed
     mechanism: str
     time: float  # s
     position: list[float]  # m
@@ -71,7 +71,8 @@ class Assessment(History):
         self._thermal_utilisations.append((step.end, max(self.utilisations())))
         self._weights.add(self.model, step, self.descriptions)
         if self.failure is None:
-            failures = [*self._thermal_failures(step), *self._collapse(step)]
+            failures = list(self._thermal_failures(step))
+            failures += self._collapse(step, min([step.end, *(each.time for each in failures)]))
             self.failure = min(failures, key=lambda each: each.time, default=None)
         else:
             self._add_resultant()
@@ -149,11 +150,10 @@ class Assessment(History):
         nearest = max(pairs, key=lambda p: p[0].temperature - p[1].phase_change_temperature)
         return molten[0] if molten else nearest[1]
 
-    def _collapse(self, step: TimeStep) -> Iterator[Failure]:
-        """Record the wall's strength at the end of the step, and yield its collapse if any."""
-        if (
-            wall := self._add_resultant()
-        ) is None or self.model.case.tables.geometry.rests_on_ground:
+    def _collapse(self, step: TimeStep, until: float) -> Iterator[Failure]:
+        """Record the wall's strength at the time `until` [s], and yield any collapse by then."""
+        wall = self._add_resultant()
+        if wall is None or self.model.case.tables.geometry.rests_on_ground:
             return
         start = self.model.case.initial_temperature
         self._jacket_bursts |= wall.jacket_utilisation(self.descriptions, step.temperature) >= 1
@@ -162,16 +162,16 @@ class Assessment(History):
             field = start + (step.field(time) - start) * (1 + self._reserve)
             return wall.collapse(self.descriptions, field)
 
-        time, found = step.end, at(step.end)
+        time, found = until, at(until)
         material = self.model.case.tables.material[wall.sections.materials[found.point]]
-        if found.utilisation >= 1 and material.yield_strength and step.end > step.start:
+        if found.utilisation >= 1 and material.yield_strength and until > step.start:
             if at(step.start).utilisation >= 1:
                 time = step.start
             else:
                 time = float(
                     bisect(lambda t: at(float(t)).utilisation - 1, step.start, time, _HALVINGS)
                 )
-            found = at(min(time + (step.end - step.start) / 2**_HALVINGS, step.end))
+            found = at(min(time + (until - step.start) / 2**_HALVINGS, until))
         if self.strength is None or found.utilisation > self.strength.utilisation:
             self.strength = Strength(
                 min(found.utilisation, _MAX_UTILISATION),

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import coupled
+from coupled.assessment.strength.sentences import strength_sentences
 from coupled.assessment.strength.yielding import strength_curve
 from coupled.loads.base import Description
 from tests.meshing import box, write_gmsh
@@ -111,6 +112,26 @@ def test_collapse_makes_the_verdict_over_limit(tmp_path, fraction, failure):
     summary = judged(tmp_path, square(), fraction * 6 * MOMENT / RADIUS**2)
     assert summary["failure"] == failure
     assert summary["verdict"] == ("over-limit" if failure else "safe")
+
+
+@pytest.mark.parametrize("step", ["3 s", "5 s"])
+def test_strength_is_judged_up_to_the_first_failure_whatever_the_time_step(tmp_path, step):
+    """The plate warms as one lump. At its limit of 800 K, half of its strength is left."""
+    geometry, front, _ = square()
+    case = {
+        "geometry": geometry,
+        "material": [METAL | {"conductivity": "1e5 W/(m K)", "max_temperature": "800 K"}],
+        "boundary": [boundary("flux", front, flux="1 MW/m^2")],
+        "time": {"burn": "15 s", "initial_temperature": "300 K"},
+        "solver": {"fixed_step": step},
+    }
+    summary = coupled.run(write_case(tmp_path, case), loads=[Pressure(front, 1e5)]).summary
+    assert (summary["failure"], summary["strength"]["time"]) == (
+        "temperature",
+        pytest.approx(8, 0.01),
+    )
+    assert summary["strength"]["utilisation"] == pytest.approx(1e5 * RADIUS**2 / 3 / MOMENT, 0.03)
+    assert "until the wall fails in another way" in next(strength_sentences(summary))
 
 
 def test_a_liner_carries_no_load(tmp_path):

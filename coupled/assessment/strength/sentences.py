@@ -20,6 +20,8 @@ def strength_sentences(summary: dict[str, Any]) -> Iterator[str]:
     else:
         percent = f"{max(100 * found['utilisation'], 1):.0f} %"
         extent = f"takes up to {percent} of the strength of {found['material']}, in {where}"
+        if summary.get("failure"):
+            extent += ", until the wall fails in another way"
     assumed = " It has no yield_strength, so a weak one is assumed." * found["assumed"]
     yield f"At the predicted load, the gas's pressure {extent}.{assumed}"
     loads = "."
