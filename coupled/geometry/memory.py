@@ -9,7 +9,7 @@ from coupled.errors import InputError
 from coupled.formats.formatting import file_size
 
 # The peak memory of a whole run, measured at a million nodes and rounded up.
-_BYTES_PER_NODE, _BYTES_PER_QUADRATIC_NODE = 2500, 5500
+_BYTES_PER_NODE, _BYTES_PER_QUADRATIC_NODE = 2500, 4000
 _PROGRAM_BYTES = 150e6
 _LEAST_MACHINE_MEMORY = 5e8  # bytes
 _CGROUPS = Path("/sys/fs/cgroup")
