@@ -43,8 +43,7 @@ def changed_since(case: Case, result: Result) -> list[str]:
 
 def changed_since_calibration(calibration: Calibration, result: Result) -> list[str]:
     """Return the parts of a run's case that are not those of the calibrated firing."""
-    revision = result.summary.get("plume_revision", 1)
-    now = fired_setup(result.case, read_setup(result.path).files, revision)
+    now = fired_setup(result.case, read_setup(result.path).files, _plume_revision(result))
     fired = calibration.fired.items()
     return [name for name, was in fired if _differs(was, now.get(name), None, all_keys=True)]
 
@@ -52,7 +51,12 @@ def changed_since_calibration(calibration: Calibration, result: Result) -> list[
 def has_older_plume(result: Result) -> bool:
     """Return whether a run was heated by a plume model that has since been revised."""
     has_plume = any(load["kind"] == "plume" for load in result.summary["loads"])
-    return has_plume and result.summary.get("plume_revision", 1) != PLUME_REVISION
+    return has_plume and _plume_revision(result) != PLUME_REVISION
+
+
+def _plume_revision(result: Result) -> int:
+    """Return the revision of the plume model that a run had. The first release recorded none."""
+    return int(result.summary.get("plume_revision", 1))
 
 
 def _differs(stored: Any, now: Any, typed: Any, *, all_keys: bool = False) -> bool:
