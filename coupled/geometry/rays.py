@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coupled.arrays import Array, Values, dot, length, unit
+from coupled.geometry.simplices import area_vectors
 
 _CLEARANCE = 1e-5  # of the size: well above the rounding of single precision
 
@@ -24,11 +25,11 @@ class RayCaster:
         from embreex.rtcore_scene import EmbreeScene
 
         self.points, self.triangles = points, triangles
-        first, second, third = points[triangles.T]
-        self.normals = unit(np.cross(second - first, third - first))
-        self._levels = dot(self.normals, first)
+        corners = points[triangles]
+        self.normals = unit(area_vectors(corners))
+        self._levels = dot(self.normals, corners[:, 0])
         # Embree works in single precision, so it is given a copy of unit size about the origin.
-        self.centre = first.mean(axis=0)
+        self.centre = corners[:, 0].mean(axis=0)
         self.size = 2 * float(length(points[np.unique(triangles)] - self.centre).max())
         self.clearance = _CLEARANCE * self.size  # m: a ray from a triangle starts this far off it
         self._scene = EmbreeScene(robust=True)

@@ -8,6 +8,7 @@ import numpy as np
 from coupled.arrays import Array, dot, unit
 from coupled.case.model import Model
 from coupled.geometry.rays import RayCaster
+from coupled.geometry.simplices import area_vectors
 from coupled.geometry.surface import Surface
 from coupled.geometry.topology import outer_facets
 
@@ -65,8 +66,8 @@ class WallThickness:
         for _, load in sorted(loads, key=lambda pair: not pair[0].mild):
             points, triangles = load.surface.points, load.surface.triangles
             first = np.unique(triangles, return_index=True)[1] // 3
-            corners = points[triangles[first].T]
-            inward = unit(np.cross(corners[2] - corners[0], corners[1] - corners[0]))
-            starts = 0.9 * points + 0.1 * corners.mean(axis=0) + self._inset * inward
+            corners = points[triangles[first]]
+            inward = -unit(area_vectors(corners))
+            starts = 0.9 * points + 0.1 * corners.mean(axis=1) + self._inset * inward
             rays[:, load.surface.nodes] = starts, inward, -load.surface.normals
         return rays

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array, dot, length, unit
+from coupled.geometry.simplices import area_vectors
 from coupled.geometry.surface import Surface
 
 _FOLD = math.cos(math.radians(50))  # facets at a wider angle than this support each other
@@ -38,7 +39,7 @@ def panels_of(surface: Surface) -> list[Panel]:
     from scipy.sparse.csgraph import connected_components  # slow to import
 
     corners = surface.points[surface.triangles]
-    vector_areas = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
+    vector_areas = area_vectors(corners)
     has_area = length(vector_areas) > 0
     triangles, vector_areas = surface.triangles[has_area], vector_areas[has_area]
     middles, normals = corners[has_area].mean(axis=1), unit(vector_areas)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from coupled.arrays import Array, dot, length, unit
+from coupled.geometry.simplices import area_vectors
 from coupled.matrices import incidence_matrix
 
 _SMOOTH_ANGLE = math.radians(12)  # facets this close to their mean normal make one smooth face
@@ -16,8 +17,7 @@ _MIN_AREA_RATIO = 0.05  # of an offset facet to the original; with less it count
 
 def area_normals(points: Array, triangles: Array) -> Array:
     """Return each triangle's normal, whose length is twice its area."""
-    first, second, third = points[triangles.T]
-    return np.cross(second - first, third - first)
+    return 2 * area_vectors(points[triangles])
 
 
 def _means(points: Array, triangles: Array) -> sparse.csr_array:

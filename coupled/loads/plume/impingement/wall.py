@@ -9,6 +9,7 @@ from scipy import sparse
 from coupled.arrays import Array, dot, length, unit
 from coupled.geometry.body import Body
 from coupled.geometry.rays import RayCaster
+from coupled.geometry.simplices import area_vectors
 from coupled.geometry.surface import Surface
 from coupled.matrices import factorised
 
@@ -20,8 +21,8 @@ class Wall:
         self.points, self.point_normals = surface.points, surface.normals
         self.triangles = _without_slivers(self.points, surface.triangles)
         corners = self.points[self.triangles]
-        doubled = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        self.normals, self.face_areas = unit(doubled), length(doubled) / 2
+        vectors = area_vectors(corners)
+        self.normals, self.face_areas = unit(vectors), length(vectors)
         opposite_edges = np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
         # The gradients of the three barycentric coordinates, by (triangle, corner, xyz).
         self._gradients = np.cross(self.normals[:, None], opposite_edges)
@@ -77,6 +78,5 @@ class Wall:
 
 def _without_slivers(points: Array, triangles: Array) -> Array:
     """Return the triangles that have an area. A collapsed quad leaves one that has none."""
-    first, second, third = points[triangles.T]
-    areas = length(np.cross(second - first, third - first))
+    areas = length(area_vectors(points[triangles]))
     return triangles[areas > 1e-12 * areas.max(initial=0)]
